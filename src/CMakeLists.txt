@@ -1,0 +1,34 @@
+configure_file(moda/version.hpp.in moda/version.hpp)
+
+function(moda_add_library name exported_name)
+  add_library(${name} ${ARGN})
+  add_library(moda::${exported_name} ALIAS ${name})
+  set_target_properties(${name} PROPERTIES EXPORT_NAME ${exported_name}
+                                           POSITION_INDEPENDENT_CODE ON)
+  moda_set_flags(${name})
+endfunction()
+
+moda_add_library(moda moda
+  moda/core/options.cpp
+  moda/core/detail/thomson.cpp
+  moda/grid/solver.cpp
+  moda/grid/detail/box.cpp
+  moda/grid/detail/shells.cpp
+  moda/grid/detail/stages.cpp)
+target_include_directories(moda PUBLIC
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
+  $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>
+  $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
+target_link_libraries(moda PUBLIC Kokkos::kokkos PRIVATE Kokkos::kokkoskernels)
+
+if(MODA_ENABLE_IO)
+  enable_language(C) # FindHDF5 needs it
+  find_package(HDF5 REQUIRED COMPONENTS C)
+  moda_add_library(moda_io io
+    moda/io/input_file.cpp
+    moda/io/output_file.cpp
+    moda/io/detail/staged_file.cpp
+    moda/io/detail/text.cpp
+    moda/io/detail/xdmf.cpp)
+  target_link_libraries(moda_io PUBLIC moda::moda PRIVATE HDF5::HDF5)
+endif()

@@ -1,0 +1,38 @@
+#pragma once
+
+#include <moda/core/error.hpp>
+
+#include <sstream>
+#include <string>
+
+namespace moda::detail {
+
+template <class... Parts>
+std::string concat(Parts const&... parts)
+{
+  std::ostringstream text;
+  (text << ... << parts);
+  return text.str();
+}
+
+/// Throws an InputError made of `message` unless the condition holds.
+template <class... Parts>
+void require(bool condition, Parts const&... message)
+{
+  if (!condition) {
+    throw InputError(concat(message...));
+  }
+}
+
+/// Formats a shape or an index as "(4, 5, 6)".
+template <class Range>
+std::string tuple_text(Range const& values)
+{
+  std::string text;
+  for (auto const& value : values) {
+    text += concat(text.empty() ? "" : ", ", value);
+  }
+  return "(" + text + ")";
+}
+
+} // namespace moda::detail

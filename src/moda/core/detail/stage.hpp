@@ -1,0 +1,27 @@
+#pragma once
+
+#include <moda/core/statistics.hpp>
+
+#include <string>
+
+namespace moda::detail {
+
+/// Runs `work` as a profiling region, and adds its time to the statistics.
+template <class Work>
+void run_stage(ExecutionSpace const& space, Statistics& statistics, std::string_view name,
+               Work const& work)
+{
+  struct Region {
+    explicit Region(std::string const& label) { Kokkos::Profiling::pushRegion(label); }
+    Region(Region const&) = delete;
+    Region& operator=(Region const&) = delete;
+    ~Region() { Kokkos::Profiling::popRegion(); }
+  };
+  Region const region("moda::" + std::string(name));
+  Kokkos::Timer const timer;
+  work();
+  space.fence();
+  statistics.stages.push_back({name, timer.seconds()});
+}
+
+} // namespace moda::detail

@@ -1,0 +1,13 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+namespace moda::detail {
+
+using Point = std::array<double, 3>;
+
+/// Unit vectors that repel one another into the least Coulomb energy found. Always the same ones.
+std::vector<Point> const& thomson_points(int count);
+
+} // namespace moda::detail

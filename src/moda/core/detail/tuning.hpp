@@ -1,0 +1,41 @@
+// Every number that is worth tuning for a new architecture. None of them changes a result.
+#pragma once
+
+#include <moda/core/detail/portability.hpp>
+#include <moda/core/options.hpp>
+
+namespace moda::detail {
+
+#if defined(__AVX512F__)
+inline constexpr int vector_bytes = 64;
+#elif defined(__AVX__)
+inline constexpr int vector_bytes = 32;
+#else
+inline constexpr int vector_bytes = 16;
+#endif
+
+/// Cells that one work item owns. A GPU vectorises across threads instead.
+template <class Real>
+inline constexpr int lane_width = on_device ? 1 : vector_bytes / static_cast<int>(sizeof(Real));
+
+struct Tuning {
+  /// Threads that share the cells of a row.
+  int team_size;
+  /// A team of the search takes a pencil of this many rows squared, to reuse what it has loaded.
+  int pencil_rows;
+  /// A tile of the front is this many rows squared, and one word long. At least 2.
+  int tile_rows;
+};
+
+inline Tuning tuning_for(ExecutionSpace const& space, Schedule schedule)
+{
+  if (on_device) {
+    return {64, 1, 8};
+  }
+  if (schedule == Schedule::device) {
+    return {min(2, space.concurrency()), 1, 8};
+  }
+  return {1, 8, 32};
+}
+
+} // namespace moda::detail

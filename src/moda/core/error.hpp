@@ -1,0 +1,13 @@
+#pragma once
+
+#include <stdexcept>
+
+namespace moda {
+
+/// The caller's data or options cannot be used. The message names the cause.
+class InputError : public std::runtime_error {
+public:
+  using std::runtime_error::runtime_error;
+};
+
+} // namespace moda

@@ -1,0 +1,24 @@
+#pragma once
+
+#include <moda/core/views.hpp>
+
+#include <string_view>
+#include <vector>
+
+namespace moda {
+
+struct StageTime {
+  std::string_view name;
+  double seconds = 0;
+};
+
+/// What a solver's last call did.
+struct Statistics {
+  /// In the order in which they ran.
+  std::vector<StageTime> stages;
+  Index escape_cells = 0;
+  /// Cells whose chain never escaped, and which took their least-cost path.
+  Index blocked_cells = 0;
+};
+
+} // namespace moda

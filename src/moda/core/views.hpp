@@ -1,0 +1,21 @@
+#pragma once
+
+#include <Kokkos_Core.hpp>
+
+#include <cstdint>
+#include <type_traits>
+
+namespace moda {
+
+using ExecutionSpace = Kokkos::DefaultExecutionSpace;
+using MemorySpace = ExecutionSpace::memory_space;
+
+/// Counts and addresses cells; grids may hold more than 2^31.
+using Index = std::int64_t;
+
+/// One value a cell. Views of either layout, and their subviews, convert to it without a copy.
+template <class T, int Dim>
+using GridView =
+    Kokkos::View<std::conditional_t<Dim == 2, T**, T***>, Kokkos::LayoutStride, MemorySpace>;
+
+} // namespace moda

@@ -1,0 +1,113 @@
+// The caller's geometry and Views in the three-axis form that every grid method works on.
+#pragma once
+
+#include <moda/core/detail/require.hpp>
+#include <moda/grid/detail/cell_set.hpp>
+#include <moda/grid/geometry.hpp>
+
+namespace moda::detail {
+
+/// A caller's View.
+template <class T>
+struct Strided {
+  T* data;
+  PerAxis<Index> extents, strides;
+
+  AxisOrder order() const { return AxisOrder::of(extents, strides); }
+
+  Field<T> field(AxisOrder order) const
+  {
+    Strides const at = order.strides(strides);
+    Index const last = at(order.cell(extents) - Cell{1, 1, 1});
+    return {decltype(Field<T>::values)(data, last + 1), at};
+  }
+};
+
+/// Pads the front of a 2D array.
+template <class T, std::size_t Dim>
+PerAxis<T> three_axes(std::array<T, Dim> const& values, T first)
+{
+  PerAxis<T> padded{first};
+  std::copy(values.begin(), values.end(), padded.end() - Dim);
+  return padded;
+}
+
+template <class View>
+Strided<typename View::value_type> strided(View const& view)
+{
+  constexpr int dim = View::rank;
+  Strided<typename View::value_type> result{view.data(), {1, 1, 1}, {}};
+  for (int axis = 0; axis < dim; ++axis) {
+    result.extents[3 - dim + axis] = static_cast<Index>(view.extent(axis));
+    result.strides[3 - dim + axis] = static_cast<Index>(view.stride(axis));
+  }
+  return result;
+}
+
+struct Box {
+  int dim;
+  PerAxis<Index> extents;
+  PerAxis<double> spacing;
+  PerAxis<bool> mirror;
+  PerAxis<Index> escape_layer;
+
+  template <int Dim>
+  explicit Box(GridGeometry<Dim> const& geometry)
+      : dim(Dim), extents(three_axes(geometry.extents, Index{1})),
+        spacing(three_axes(geometry.spacing, geometry.spacing[0])),
+        mirror(three_axes(geometry.mirror, false)),
+        escape_layer(three_axes(geometry.escape_layer, Index{0}))
+  {
+    validate();
+  }
+
+  Index cells() const { return extents[0] * extents[1] * extents[2]; }
+
+  /// The widest cell among the axes that are present.
+  double widest() const;
+
+  /// A shape or an index as the caller would write it.
+  template <class T>
+  std::string text(PerAxis<T> const& values) const
+  {
+    return tuple_text(std::vector<T>(values.end() - dim, values.end()));
+  }
+
+  template <class T>
+  void require_shape(Strided<T> const& view, char const* name) const
+  {
+    if (view.extents != extents) {
+      throw InputError(
+          concat(name, " has shape ", text(view.extents), ", but the grid has ", text(extents)));
+    }
+  }
+
+  /// Throws unless every step's length is a normal number of this type.
+  template <class Real>
+  void require_spacing_fits() const
+  {
+    for (double const width : spacing) {
+      require(width >= 4 * double{std::numeric_limits<Real>::min()} &&
+                  width <= double{std::numeric_limits<Real>::max()} / 4,
+              "the spacing ", text(spacing), " does not fit the precision; use other units");
+    }
+  }
+
+private:
+  void validate() const;
+};
+
+/// The cells that do not escape, in the caller's axis order. Throws if none escapes.
+CellSet find_interior(ExecutionSpace const& space, Box const& box,
+                      Strided<std::uint8_t const> const& escape_mask);
+
+/// The same cells in another axis order.
+CellSet reorder(ExecutionSpace const& space, Box const& box, CellSet const& set, AxisOrder from,
+                AxisOrder to);
+
+/// Throws if any opacity is NaN, infinite or negative, with their number and the first of them.
+template <class Real>
+void require_valid_opacity(ExecutionSpace const& space, Box const& box,
+                           Strided<Real const> const& kappa);
+
+} // namespace moda::detail

@@ -1,0 +1,43 @@
+#pragma once
+
+#include <moda/core/views.hpp>
+
+#include <array>
+
+namespace moda {
+
+/// A box of cells. Every array follows the index order of the caller's Views, whatever their
+/// layout. An axis of one cell is absent: no path runs along it, and its faces do not escape.
+template <int Dim>
+struct GridGeometry {
+  static_assert(Dim == 2 || Dim == 3);
+
+  explicit GridGeometry(std::array<Index, Dim> const& cells, double cell_width = 1) : extents(cells)
+  {
+    spacing.fill(cell_width);
+    escape_layer.fill(1);
+  }
+
+  std::array<Index, Dim> extents;
+  /// Cell widths, in the unit whose inverse the opacity is given in.
+  std::array<double, Dim> spacing{};
+  /// Whether the low face is a symmetry plane. Nothing escapes through it.
+  std::array<bool, Dim> mirror{};
+  /// Cells at each face that escape.
+  std::array<Index, Dim> escape_layer{};
+  /// Optional: further cells that escape, where it is not zero. A solver copies it when made.
+  GridView<std::uint8_t const, Dim> escape_mask;
+};
+
+/// The step that a successor byte stands for. It is zero in an escape cell.
+template <int Dim>
+KOKKOS_INLINE_FUNCTION constexpr Kokkos::Array<int, Dim> successor_step(std::uint8_t successor)
+{
+  Kokkos::Array<int, Dim> step{};
+  for (int axis = Dim - 1, rest = successor; axis >= 0; --axis, rest /= 5) {
+    step[axis] = rest % 5 - 2;
+  }
+  return step;
+}
+
+} // namespace moda

@@ -1,0 +1,94 @@
+#include <moda/grid/solver.hpp>
+
+#include <moda/grid/detail/stages.hpp>
+
+namespace moda {
+
+using detail::strided;
+
+template <class Real, int Dim>
+GridSolver<Real, Dim>::GridSolver(ExecutionSpace const& space, GridGeometry<Dim> const& geometry,
+                                  Options const& options)
+    : stages_(std::make_unique<detail::GridStages<Real>>(space, detail::Box(geometry),
+                                                         strided(geometry.escape_mask), options))
+{
+}
+
+template <class Real, int Dim>
+GridSolver<Real, Dim>::GridSolver(GridSolver&&) noexcept = default;
+
+template <class Real, int Dim>
+GridSolver<Real, Dim>& GridSolver<Real, Dim>::operator=(GridSolver&&) noexcept = default;
+
+template <class Real, int Dim>
+GridSolver<Real, Dim>::~GridSolver() = default;
+
+template <class Real, int Dim>
+void GridSolver<Real, Dim>::solve(Opacity const& kappa, Depth const& tau)
+{
+  stages_->solve(strided(kappa), strided(tau));
+}
+
+template <class Real, int Dim>
+void GridSolver<Real, Dim>::find_paths(Opacity const& kappa)
+{
+  stages_->find_paths(strided(kappa));
+}
+
+template <class Real, int Dim>
+void GridSolver<Real, Dim>::integrate(Opacity const& kappa, Depth const& tau)
+{
+  stages_->integrate(strided(kappa), strided(tau));
+}
+
+template <class Real, int Dim>
+auto GridSolver<Real, Dim>::path(CellIndex const& start) const -> std::vector<CellIndex>
+{
+  auto const bytes = stages_->successors();
+  auto const index = detail::three_axes(start, Index{0});
+  for (int axis = 0; axis < 3; ++axis) {
+    detail::require(index[axis] >= 0 && index[axis] < bytes.extents[axis], "cell ",
+                    detail::tuple_text(start), " is outside the grid of ",
+                    stages_->box().text(bytes.extents));
+  }
+  // A path is short and serial, so its bytes come to the host one by one.
+  detail::AxisOrder const order;
+  auto const field = bytes.field(order);
+  std::vector<CellIndex> cells;
+  for (CellIndex cell = start; cells.empty() || cell != cells.back();) {
+    cells.push_back(cell);
+    std::uint8_t successor = 0;
+    Index const place = field.at(order.cell(detail::three_axes(cell, Index{0})));
+    Kokkos::deep_copy(stages_->space(), successor, Kokkos::subview(field.values, place));
+    stages_->space().fence();
+    for (int axis = 0; axis < Dim; ++axis) {
+      cell[axis] += successor_step<Dim>(successor)[axis];
+    }
+  }
+  return cells;
+}
+
+template <class Real, int Dim>
+GridView<std::uint8_t const, Dim> GridSolver<Real, Dim>::successors() const
+{
+  auto const bytes = stages_->successors();
+  Kokkos::LayoutStride layout;
+  for (int axis = 0; axis < Dim; ++axis) {
+    layout.dimension[axis] = bytes.extents[3 - Dim + axis];
+    layout.stride[axis] = bytes.strides[3 - Dim + axis];
+  }
+  return GridView<std::uint8_t const, Dim>(bytes.data, layout);
+}
+
+template <class Real, int Dim>
+Statistics const& GridSolver<Real, Dim>::statistics() const
+{
+  return stages_->statistics();
+}
+
+template class GridSolver<float, 2>;
+template class GridSolver<float, 3>;
+template class GridSolver<double, 2>;
+template class GridSolver<double, 3>;
+
+} // namespace moda

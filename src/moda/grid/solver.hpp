@@ -1,0 +1,57 @@
+#pragma once
+
+#include <moda/core/options.hpp>
+#include <moda/core/statistics.hpp>
+#include <moda/grid/geometry.hpp>
+
+#include <memory>
+#include <vector>
+
+namespace moda {
+namespace detail {
+template <class Real>
+class GridStages;
+} // namespace detail
+
+/// Optical depths on a grid, by the MODA algorithm.
+///
+/// All work goes to the execution-space instance given here, and is complete when a call returns.
+/// Bad options, shapes or opacities throw InputError; `tau` then holds nothing of use.
+template <class Real, int Dim>
+class GridSolver {
+  static_assert(std::is_same_v<Real, float> || std::is_same_v<Real, double>);
+
+public:
+  using Opacity = GridView<Real const, Dim>;
+  using Depth = GridView<Real, Dim>;
+  using CellIndex = std::array<Index, Dim>;
+
+  GridSolver(ExecutionSpace const& space, GridGeometry<Dim> const& geometry,
+             Options const& options = {});
+  GridSolver(GridSolver&&) noexcept;
+  GridSolver& operator=(GridSolver&&) noexcept;
+  ~GridSolver();
+
+  /// Finds the paths for `kappa`, keeps them, and integrates along them. `tau` must not overlap
+  /// `kappa`. Only the first call with a given layout allocates.
+  void solve(Opacity const& kappa, Depth const& tau);
+
+  /// Finds and keeps the paths alone. The first call allocates one field to work in.
+  void find_paths(Opacity const& kappa);
+
+  /// Integrates another opacity along the kept paths.
+  void integrate(Opacity const& kappa, Depth const& tau);
+
+  /// The kept path from `start`, up to and with the escape cell at its end.
+  std::vector<CellIndex> path(CellIndex const& start) const;
+
+  /// The kept paths as one byte a cell; see `successor_step`. Valid until paths are found again.
+  GridView<std::uint8_t const, Dim> successors() const;
+
+  Statistics const& statistics() const;
+
+private:
+  std::unique_ptr<detail::GridStages<Real>> stages_;
+};
+
+} // namespace moda
