@@ -1,6 +1,6 @@
 #pragma once
 
-#include <moda/core/views.hpp>
+#include <moda/core/index.hpp>
 
 #include <string_view>
 #include <vector>

@@ -1,8 +1,8 @@
 #pragma once
 
-#include <Kokkos_Core.hpp>
+#include <moda/core/index.hpp>
 
-#include <cstdint>
+#include <Kokkos_Core.hpp>
 #include <type_traits>
 
 namespace moda {
@@ -10,8 +10,7 @@ namespace moda {
 using ExecutionSpace = Kokkos::DefaultExecutionSpace;
 using MemorySpace = ExecutionSpace::memory_space;
 
-/// Counts and addresses cells; grids may hold more than 2^31.
-using Index = std::int64_t;
+
 
 /// One value a cell. Views of either layout, and their subviews, convert to it without a copy.
 template <class T, int Dim>

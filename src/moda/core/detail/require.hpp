@@ -24,15 +24,23 @@ void require(bool condition, Parts const&... message)
   }
 }
 
+template <class Range>
+std::string join(Range const& values, char const* separator = ", ")
+{
+  std::string text;
+  char const* before = "";
+  for (auto const& value : values) {
+    text += concat(before, value);
+    before = separator;
+  }
+  return text;
+}
+
 /// Formats a shape or an index as "(4, 5, 6)".
 template <class Range>
 std::string tuple_text(Range const& values)
 {
-  std::string text;
-  for (auto const& value : values) {
-    text += concat(text.empty() ? "" : ", ", value);
-  }
-  return "(" + text + ")";
+  return "(" + join(values) + ")";
 }
 
 } // namespace moda::detail

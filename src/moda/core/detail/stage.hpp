@@ -1,6 +1,7 @@
 #pragma once
 
 #include <moda/core/statistics.hpp>
+#include <moda/core/views.hpp>
 
 #include <string>
 

@@ -1,0 +1,28 @@
+# moda_set_flags(TARGET) applies the flags that all of the project's own code is built with.
+
+include(CheckCXXCompilerFlag)
+
+# A multiply-add that the compiler fuses in one code path and not in another would change bits.
+set(MODA_FLAGS -ffp-contract=off)
+if("CUDA" IN_LIST Kokkos_DEVICES AND NOT Kokkos_CXX_COMPILER_ID STREQUAL "Clang")
+  list(APPEND MODA_FLAGS --fmad=false)
+endif()
+
+set(moda_given_flags "${CMAKE_CXX_FLAGS}")
+if(TARGET Kokkos::kokkoscore)
+  get_target_property(moda_kokkos_flags Kokkos::kokkoscore INTERFACE_COMPILE_OPTIONS)
+  string(APPEND moda_given_flags " ${moda_kokkos_flags}")
+endif()
+if(MODA_NATIVE AND NOT CMAKE_CROSSCOMPILING AND NOT moda_given_flags MATCHES "-m(arch|cpu)="
+   AND NOT Kokkos_DEVICES MATCHES "CUDA|HIP")
+  check_cxx_compiler_flag(-march=native MODA_HAS_MARCH_NATIVE)
+  if(MODA_HAS_MARCH_NATIVE)
+    list(APPEND MODA_FLAGS -march=native)
+  endif()
+endif()
+
+function(moda_set_flags target)
+  target_compile_features(${target} PUBLIC cxx_std_17)
+  target_compile_options(${target} PRIVATE ${MODA_FLAGS} -Wall -Wextra -Wshadow
+                                           $<$<BOOL:${MODA_WERROR}>:-Werror>)
+endfunction()

@@ -1,0 +1,68 @@
+// Ownership for HDF5's C interface.
+#pragma once
+
+#include <hdf5.h>
+
+#include <string>
+#include <utility>
+
+namespace moda::io::detail {
+
+/// Owns an identifier of any kind. A failed call gives one that tests false.
+class Handle {
+public:
+  explicit Handle(hid_t id = -1) : id_(id) {}
+  Handle(Handle&& other) noexcept : id_(std::exchange(other.id_, -1)) {}
+  Handle& operator=(Handle&& other) noexcept
+  {
+    std::swap(id_, other.id_);
+    return *this;
+  }
+  ~Handle() { close(); }
+
+  bool close() { return id_ < 0 || H5Idec_ref(std::exchange(id_, -1)) >= 0; }
+  hid_t operator*() const { return id_; }
+  explicit operator bool() const { return id_ >= 0; }
+
+private:
+  hid_t id_;
+};
+
+/// Keeps HDF5 from printing its errors, and then gives the host code its own setting back.
+class Quiet {
+public:
+  Quiet()
+  {
+    H5Eget_auto2(H5E_DEFAULT, &handler_, &data_);
+    H5Eset_auto2(H5E_DEFAULT, nullptr, nullptr);
+  }
+  Quiet(Quiet const&) = delete;
+  Quiet& operator=(Quiet const&) = delete;
+  ~Quiet() { H5Eset_auto2(H5E_DEFAULT, handler_, data_); }
+
+private:
+  H5E_auto2_t handler_ = nullptr;
+  void* data_ = nullptr;
+};
+
+/// The innermost cause of HDF5's last error.
+inline std::string last_error()
+{
+  std::string cause = "unknown error";
+  auto const keep_first = [](unsigned depth, H5E_error2_t const* error, void* text) -> herr_t {
+    if (depth == 0 && error->desc != nullptr) {
+      *static_cast<std::string*>(text) = error->desc;
+    }
+    return 0;
+  };
+  H5Ewalk2(H5E_DEFAULT, H5E_WALK_UPWARD, keep_first, &cause);
+  // A failed system call is reported with its time, address and offset. Its reason is enough.
+  std::string const quote = "error message = '";
+  if (auto const start = cause.find(quote); start != std::string::npos) {
+    cause.erase(0, start + quote.size());
+    cause = cause.substr(0, cause.find('\''));
+  }
+  return cause;
+}
+
+} // namespace moda::io::detail

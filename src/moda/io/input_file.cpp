@@ -1,0 +1,158 @@
+#include <moda/io/input_file.hpp>
+
+#include <moda/core/detail/require.hpp>
+#include <moda/io/detail/handle.hpp>
+
+#include <algorithm>
+#include <cstring>
+#include <filesystem>
+#include <optional>
+
+#include <unistd.h>
+
+namespace moda::io {
+namespace {
+
+using detail::Handle;
+using detail::last_error;
+using detail::Quiet;
+using moda::detail::concat;
+using moda::detail::require;
+
+bool holds_numbers(Handle const& type)
+{
+  H5T_class_t const kind = H5Tget_class(*type);
+  return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM; // h5py's bool is an enum
+}
+
+std::optional<Dataset> describe(hid_t file, std::string const& path)
+{
+  Handle const data(H5Dopen2(file, path.c_str(), H5P_DEFAULT));
+  Handle const type(data ? H5Dget_type(*data) : -1);
+  if (!type || !holds_numbers(type)) {
+    return std::nullopt;
+  }
+  Handle const space(H5Dget_space(*data));
+  std::vector<hsize_t> shape(std::max(0, H5Sget_simple_extent_ndims(*space)));
+  H5Sget_simple_extent_dims(*space, shape.data(), nullptr);
+  return Dataset{path.front() == '/' ? path : "/" + path,
+                 {shape.begin(), shape.end()},
+                 H5Tget_class(*type) == H5T_FLOAT && H5Tget_size(*type) <= sizeof(float)};
+}
+
+/// Whole chunks, so that none is decompressed twice.
+hsize_t slab_thickness(Handle const& data, std::vector<hsize_t> const& shape, std::size_t axis,
+                       hsize_t values_per_layer)
+{
+  constexpr hsize_t wanted_values = 1 << 20;
+  std::vector<hsize_t> chunk(shape.size(), 1);
+  if (Handle const plist(H5Dget_create_plist(*data)); H5Pget_layout(*plist) == H5D_CHUNKED) {
+    H5Pget_chunk(*plist, static_cast<int>(chunk.size()), chunk.data());
+  }
+  hsize_t const chunks = std::max<hsize_t>(1, wanted_values / values_per_layer / chunk[axis]);
+  return std::min(shape[axis], chunks * chunk[axis]);
+}
+
+} // namespace
+
+InputFile::InputFile(std::string path) : path_(std::move(path))
+{
+  Quiet const quiet;
+  int const refusal = access(path_.c_str(), R_OK) == 0 ? 0 : errno;
+  require(refusal == 0, "cannot read ", path_, ": ", std::strerror(refusal));
+  require(std::filesystem::is_regular_file(path_), path_, " is not a file; name an HDF5 file");
+  require(H5Fis_hdf5(path_.c_str()) > 0, path_, " is not an HDF5 file");
+  file_ = std::make_shared<Handle>(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
+  if (!*file_) {
+    throw InputError(concat("cannot open ", path_, ": ", last_error(),
+                            "; is it truncated, damaged or still being written?"));
+  }
+}
+
+std::vector<Dataset> InputFile::datasets() const
+{
+  Quiet const quiet;
+  std::vector<Dataset> found;
+  auto const add = [](hid_t root, char const* name, H5L_info_t const* /*link*/, void* list) {
+    if (auto const dataset = describe(root, name)) {
+      static_cast<std::vector<Dataset>*>(list)->push_back(*dataset);
+    }
+    return herr_t{0};
+  };
+  if (H5Lvisit(**file_, H5_INDEX_NAME, H5_ITER_INC, add, &found) < 0) {
+    throw InputError(concat(path_, " is damaged: ", last_error()));
+  }
+  return found;
+}
+
+Dataset InputFile::dataset(std::string const& path) const
+{
+  Quiet const quiet;
+  if (auto const found = describe(**file_, path)) {
+    return *found;
+  }
+  throw InputError(
+      concat(path_, " has no dataset of numbers named \"", path, "\"; it has:", listing(datasets())));
+}
+
+void InputFile::read(Dataset const& dataset, Consumer const& consume) const
+{
+  Quiet const quiet;
+  Handle const data(H5Dopen2(**file_, dataset.path.c_str(), H5P_DEFAULT));
+  Handle const in_file(H5Dget_space(*data));
+  hssize_t const total = H5Sget_simple_extent_npoints(*in_file);
+  require(total > 0, dataset.path, " in ", path_, " is empty");
+
+  std::vector<hsize_t> count(dataset.shape.begin(), dataset.shape.end());
+  count.resize(std::max<std::size_t>(count.size(), 1), 1); // a scalar has no axis
+  std::size_t axis = 0;
+  while (axis + 1 < count.size() && count[axis] == 1) {
+    ++axis;
+  }
+  hsize_t const layers = count[axis];
+  hsize_t const per_layer = total / layers;
+  hsize_t const thickness = slab_thickness(data, count, axis, per_layer);
+  std::vector<double> values(thickness * per_layer);
+  for (std::vector<hsize_t> start(count.size()); start[axis] < layers; start[axis] += thickness) {
+    count[axis] = std::min(thickness, layers - start[axis]);
+    Handle const in_memory(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
+    if (thickness < layers) {
+      H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
+    }
+    if (H5Dread(*data, H5T_NATIVE_DOUBLE, *in_memory, *in_file, H5P_DEFAULT, values.data()) < 0) {
+      throw InputError(concat("cannot read ", dataset.path, " in ", path_, ": ", last_error(),
+                              "; is it damaged, or compressed by a filter that HDF5 lacks?"));
+    }
+    consume(static_cast<Index>(start[axis] * per_layer), values.data(),
+            static_cast<Index>(count[axis] * per_layer));
+  }
+}
+
+std::vector<double> InputFile::attribute(std::string const& object, std::string const& name) const
+{
+  Quiet const quiet;
+  Handle const found(H5Aopen_by_name(**file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+  if (!found || !holds_numbers(Handle(H5Aget_type(*found)))) {
+    return {};
+  }
+  std::vector<double> values(H5Sget_simple_extent_npoints(*Handle(H5Aget_space(*found))));
+  if (!values.empty() && H5Aread(*found, H5T_NATIVE_DOUBLE, values.data()) < 0) {
+    throw InputError(concat("cannot read the attribute ", name, " in ", path_, ": ", last_error()));
+  }
+  return values;
+}
+
+std::string listing(std::vector<Dataset> const& datasets)
+{
+  constexpr std::size_t most = 50;
+  std::string text = datasets.empty() ? " none" : "";
+  for (std::size_t i = 0; i < std::min(most, datasets.size()); ++i) {
+    text += concat("\n  \"", datasets[i].path, "\" ", moda::detail::tuple_text(datasets[i].shape));
+  }
+  if (datasets.size() > most) {
+    text += concat("\n  and ", datasets.size() - most, " more, which h5ls -r shows");
+  }
+  return text;
+}
+
+} // namespace moda::io

@@ -1,0 +1,53 @@
+#pragma once
+
+#include <moda/core/index.hpp>
+
+#include <functional>
+#include <memory>
+#include <string>
+#include <vector>
+
+namespace moda::io {
+namespace detail {
+class Handle;
+} // namespace detail
+
+/// A dataset of numbers.
+struct Dataset {
+  std::string path;
+  std::vector<Index> shape;
+  /// Whether it holds floating-point numbers of at most 32 bits.
+  bool single_precision = false;
+};
+
+/// An HDF5 file to read. Whatever is wrong with it throws InputError.
+class InputFile {
+public:
+  /// Takes `count` values, of which the first is number `first` of the dataset in C order.
+  using Consumer = std::function<void(Index first, double const* values, Index count)>;
+
+  explicit InputFile(std::string path);
+
+  std::string const& path() const { return path_; }
+
+  /// All datasets of numbers.
+  std::vector<Dataset> datasets() const;
+
+  /// The dataset at `path`. If there is none, the error lists those that there are.
+  Dataset dataset(std::string const& path) const;
+
+  /// Hands over the values in order and in pieces, so that a large dataset needs no second copy.
+  void read(Dataset const& dataset, Consumer const& consume) const;
+
+  /// The numbers in an attribute of a group or a dataset; none if it is missing or holds text.
+  std::vector<double> attribute(std::string const& object, std::string const& name) const;
+
+private:
+  std::string path_;
+  std::shared_ptr<detail::Handle> file_;
+};
+
+/// One dataset a line, with its shape, for messages.
+std::string listing(std::vector<Dataset> const& datasets);
+
+} // namespace moda::io

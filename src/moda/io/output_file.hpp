@@ -1,0 +1,36 @@
+#pragma once
+
+#include <moda/core/index.hpp>
+
+#include <memory>
+#include <string>
+#include <variant>
+#include <vector>
+
+namespace moda::io {
+
+using Attribute = std::variant<std::string, Index, double, std::vector<Index>, std::vector<double>>;
+
+/// An HDF5 file that appears, whole, when `commit` returns. Failures throw OutputError.
+class OutputFile {
+public:
+  explicit OutputFile(std::string const& path);
+  OutputFile(OutputFile const&) = delete;
+  OutputFile& operator=(OutputFile const&) = delete;
+  ~OutputFile();
+
+  /// `values` are in host memory and in C order. T is float, double or std::uint8_t.
+  template <class T>
+  void write(std::string const& name, std::vector<Index> const& shape, T const* values);
+
+  /// Gives the root group an attribute.
+  void set(std::string const& name, Attribute const& value);
+
+  void commit();
+
+private:
+  struct State;
+  std::unique_ptr<State> state_;
+};
+
+} // namespace moda::io
