@@ -1,4 +1,4 @@
-cmake_minimum_required(VERSION 3.21)
+cmake_minimum_required(VERSION 3.25)
 project(moda VERSION 0.1.0 DESCRIPTION "Optical depths by the MODA algorithm" LANGUAGES CXX)
 
 include(CMakeDependentOption)
@@ -24,9 +24,6 @@ endif()
 
 if(NOT TARGET Kokkos::kokkos)
   find_package(Kokkos REQUIRED)
-endif()
-if(NOT TARGET Kokkos::kokkoskernels)
-  find_package(KokkosKernels REQUIRED)
 endif()
 include(cmake/flags.cmake)
 

@@ -1,15 +1,16 @@
 #!/usr/bin/env bash
 # Builds Kokkos and Kokkos Kernels from Debian's source package, once, and prints their prefix.
 #
-#   scripts/build-kokkos.sh openmp|checked
+#   scripts/build-kokkos.sh openmp|checked|serial|cuda|hip
 #
-# `checked` is `openmp` with bounds checks on every View.
+# `checked` is `openmp` with bounds checks on every View. `cuda` and `hip` need their compilers on
+# the PATH; KOKKOS_ARCH names the GPU as Kokkos does, by default AMPERE80 or VEGA908.
 set -euo pipefail
 # shellcheck source=scripts/debian.sh
 source "$(dirname "${BASH_SOURCE[0]}")/debian.sh"
 
 flavour=${1:-openmp}
-prefix=$MODA_CACHE/kokkos-$flavour
+prefix=$MODA_CACHE/kokkos-$flavour${KOKKOS_ARCH:+-$KOKKOS_ARCH}
 sources=$MODA_CACHE/kokkos-source
 
 # Debian's binary Kokkos is Serial only, but its Trilinos source holds both projects whole.
@@ -46,7 +47,17 @@ kernels=(-DKokkos_ROOT="$prefix" -DKokkosKernels_ADD_DEFAULT_ETI=OFF -DKokkosKer
 case $flavour in
 openmp) kokkos+=(-DKokkos_ENABLE_OPENMP=ON) ;;
 checked) kokkos+=(-DKokkos_ENABLE_OPENMP=ON -DKokkos_ENABLE_DEBUG_BOUNDS_CHECK=ON) ;;
-*) die "unknown flavour '$flavour'; choose openmp or checked" ;;
+serial) ;;
+cuda)
+  compiler=$sources/kokkos/bin/nvcc_wrapper
+  kokkos+=(-DKokkos_ENABLE_CUDA=ON -DKokkos_ENABLE_CUDA_LAMBDA=ON "-DKokkos_ARCH_${KOKKOS_ARCH:-AMPERE80}=ON")
+  kernels+=(-DKokkosKernels_ENABLE_TPL_CUBLAS=OFF -DKokkosKernels_ENABLE_TPL_CUSPARSE=OFF)
+  ;;
+hip)
+  compiler=hipcc
+  kokkos+=(-DKokkos_ENABLE_HIP=ON "-DKokkos_ARCH_${KOKKOS_ARCH:-VEGA908}=ON")
+  ;;
+*) die "unknown flavour '$flavour'; choose openmp, checked, serial, cuda or hip" ;;
 esac
 
 # The stamp is written last, so an interrupted build starts again.

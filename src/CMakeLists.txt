@@ -13,13 +13,17 @@ moda_add_library(moda moda
   moda/core/detail/thomson.cpp
   moda/grid/solver.cpp
   moda/grid/detail/box.cpp
+  moda/grid/detail/integration.cpp
+  moda/grid/detail/repair.cpp
+  moda/grid/detail/search.cpp
+  moda/grid/detail/shell_bounds.cpp
   moda/grid/detail/shells.cpp
   moda/grid/detail/stages.cpp)
 target_include_directories(moda PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
   $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(moda PUBLIC Kokkos::kokkos PRIVATE Kokkos::kokkoskernels)
+target_link_libraries(moda PUBLIC Kokkos::kokkos)
 
 if(MODA_ENABLE_IO)
   enable_language(C) # FindHDF5 needs it

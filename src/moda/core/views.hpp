@@ -10,8 +10,6 @@ namespace moda {
 using ExecutionSpace = Kokkos::DefaultExecutionSpace;
 using MemorySpace = ExecutionSpace::memory_space;
 
-
-
 /// One value a cell. Views of either layout, and their subviews, convert to it without a copy.
 template <class T, int Dim>
 using GridView =

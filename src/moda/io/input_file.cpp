@@ -91,8 +91,8 @@ Dataset InputFile::dataset(std::string const& path) const
   if (auto const found = describe(**file_, path)) {
     return *found;
   }
-  throw InputError(
-      concat(path_, " has no dataset of numbers named \"", path, "\"; it has:", listing(datasets())));
+  throw InputError(concat(path_, " has no dataset of numbers named \"", path,
+                          "\"; it has:", listing(datasets())));
 }
 
 void InputFile::read(Dataset const& dataset, Consumer const& consume) const
@@ -131,7 +131,8 @@ void InputFile::read(Dataset const& dataset, Consumer const& consume) const
 std::vector<double> InputFile::attribute(std::string const& object, std::string const& name) const
 {
   Quiet const quiet;
-  Handle const found(H5Aopen_by_name(**file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
+  Handle const found(
+      H5Aopen_by_name(**file_, object.c_str(), name.c_str(), H5P_DEFAULT, H5P_DEFAULT));
   if (!found || !holds_numbers(Handle(H5Aget_type(*found)))) {
     return {};
   }

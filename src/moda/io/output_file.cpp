@@ -83,8 +83,10 @@ void OutputFile::write(std::string const& name, std::vector<Index> const& shape,
   Quiet const quiet;
   hid_t const type = native_type(values);
   Handle const space = make_space({shape.begin(), shape.end()});
-  Handle data(H5Dcreate2(*state_->file, name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-  state_->check(data && H5Dwrite(*data, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0 && data.close());
+  Handle data(
+      H5Dcreate2(*state_->file, name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
+  state_->check(data && H5Dwrite(*data, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0 &&
+                data.close());
 }
 
 template void OutputFile::write(std::string const&, std::vector<Index> const&, float const*);

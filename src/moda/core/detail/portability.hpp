@@ -90,6 +90,9 @@ using UnevenRange = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>
 inline constexpr char const* threads_flag =
     KOKKOS_VERSION >= 30700 ? "--kokkos-num-threads" : "--kokkos-threads";
 
+/// Kokkos 3 keeps its OpenMP threads in an array of fixed size.
+inline constexpr int most_threads = KOKKOS_VERSION >= 40000 ? 4096 : 512;
+
 /// Leaves the memory untouched, so that the threads that use it are the first to touch it.
 template <class T>
 Array<T> allocate(ExecutionSpace const& space, std::string const& label, Index size)

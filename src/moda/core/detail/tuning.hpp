@@ -18,6 +18,9 @@ inline constexpr int vector_bytes = 16;
 template <class Real>
 inline constexpr int lane_width = on_device ? 1 : vector_bytes / static_cast<int>(sizeof(Real));
 
+/// A work item of the search owns this many registers, which share each look-up of a sample.
+inline constexpr int search_blocks = 2;
+
 struct Tuning {
   /// Threads that share the cells of a row.
   int team_size;

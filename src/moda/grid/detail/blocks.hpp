@@ -15,7 +15,20 @@ struct Launch {
   ExecutionSpace space;
   Tuning tuning;
   Cell size;
+  /// Whether a work item owns a register of cells, or one.
+  bool vectorised;
 };
+
+/// Calls `work(lanes)` with the lanes of this launch.
+template <class Real, class Work>
+void with_lanes(Launch const& launch, Work const& work)
+{
+  if (launch.vectorised) {
+    work(Lanes<Real, lane_width<Real>>{});
+  } else {
+    work(Lanes<Real, 1>{});
+  }
+}
 
 /// A box with `rows` squared rows; a flat grid has more of them in its one plane.
 inline Cell box_of_rows(Cell size, int rows, int length)
@@ -140,11 +153,16 @@ struct WordOfLanes {
 
 /// Calls `update(lanes, first cell, cells)` for every block with cells in `set`, and counts the
 /// bits that it returns. It may read `Update::margin` cells past either end of its block.
-template <class Real, int W, class Set, class Update>
+template <class Real, class Set, class Update>
 Index for_each_block(Launch const& launch, std::string const& label, Set const& set,
                      Update const& update)
 {
-  return for_each_word(launch, label, set, WordOfLanes<Real, W, Update>{launch.size.x, update});
+  Index count = 0;
+  with_lanes<Real>(launch, [&](auto lanes) {
+    using Words = WordOfLanes<Real, decltype(lanes)::width, Update>;
+    count = for_each_word(launch, label, set, Words{launch.size.x, update});
+  });
+  return count;
 }
 
 template <class Real>

@@ -1,8 +1,10 @@
 #include <moda/grid/detail/stages.hpp>
 
 #include <moda/core/detail/stage.hpp>
+#include <moda/grid/detail/integration.hpp>
 #include <moda/grid/detail/repair.hpp>
 #include <moda/grid/detail/search.hpp>
+#include <moda/grid/detail/transparency.hpp>
 
 namespace moda::detail {
 namespace {
@@ -25,7 +27,7 @@ Strides packed(Cell size, Index row) { return {size.y * row, row, 1}; }
 template <class Real>
 GridStages<Real>::GridStages(ExecutionSpace const& space, Box const& box,
                              Strided<std::uint8_t const> const& escape_mask, Options const& options)
-    : box_(box), options_(options), launch_{space, tuning_for(space, options.schedule), {}}
+    : box_(box), options_(options), launch_{space, tuning_for(space, options.schedule), {}, false}
 {
   validate(options);
   require(options.tau_boundary <= double{std::numeric_limits<Real>::max()}, "tau_boundary ",
@@ -44,35 +46,33 @@ void GridStages<Real>::solve(Strided<Real const> const& kappa, Strided<Real> con
   lay_out(tau.order());
   statistics_.stages.clear();
 
-  with_lanes(kappa, tau, [&](auto lanes, Chains<Real> const& chains) {
-    constexpr int W = decltype(lanes)::width;
-    // Until integration starts, tau holds the transparency.
-    run_stage(space(), statistics_, "transparency", [&] {
-      auto const width = static_cast<Real>(box_.widest());
-      if (for_each_block<Real, W>(
-              launch_, "moda::grid::set_transparency", AllCells{launch_.size.x},
-              SetTransparency<Real>{interior_, chains.kappa, chains.tau, width}) != 0) {
-        require_valid_opacity(space(), box_, kappa);
-      }
-    });
-    run_stage(space(), statistics_, "shell_bounds", [&] {
-      bound_shells<W>(launch_, interior_, chains.tau, shells_.shells, options_.f_dec, bounds_);
-    });
-    run_stage(space(), statistics_, "shell_search", [&] {
-      SearchRule<Real> const rule{static_cast<Real>(options_.f_dec),
-                                  static_cast<Real>(options_.cos_limit), order_.cell(box_.mirror)};
-      search_shells(launch_, interior_,
-                    ShellSearch<Real, W>{launch_.size, rule, shells_, bounds_, chains.tau,
-                                         successor_selection(box_, chains)});
-    });
-    integrate_stage<W>(chains);
-    run_stage(space(), statistics_, "repair", [&] {
-      statistics_.blocked_cells = count_cells(space(), open_);
-      if (statistics_.blocked_cells != 0) {
-        repair<W>(launch_, front_, chains, open_);
-        require_no_overflow();
-      }
-    });
+  Chains<Real> const chains = bind(kappa, tau);
+  // Until integration starts, tau holds the transparency.
+  run_stage(space(), statistics_, "transparency", [&] {
+    auto const width = static_cast<Real>(box_.widest());
+    if (for_each_block<Real>(launch_, "moda::grid::set_transparency", AllCells{launch_.size.x},
+                             SetTransparency<Real>{interior_, chains.kappa, chains.tau, width}) !=
+        0) {
+      require_valid_opacity(space(), box_, kappa);
+    }
+  });
+  run_stage(space(), statistics_, "shell_bounds", [&] {
+    bound_shells(launch_, interior_, chains.tau, shells_.shells, options_.f_dec, bounds_);
+  });
+  run_stage(space(), statistics_, "shell_search", [&] {
+    SearchRule<Real> const rule{static_cast<Real>(options_.f_dec),
+                                static_cast<Real>(options_.cos_limit), order_.cell(box_.mirror)};
+    search_shells(launch_, interior_,
+                  Search<Real>{launch_.size, rule, shells_, bounds_, chains.tau,
+                               successor_selection(box_, chains)});
+  });
+  integrate_stage(chains);
+  run_stage(space(), statistics_, "repair", [&] {
+    statistics_.blocked_cells = count_cells(space(), open_);
+    if (statistics_.blocked_cells != 0) {
+      repair(launch_, front_, chains, open_);
+      require_no_overflow();
+    }
   });
   has_paths_ = true;
 }
@@ -94,16 +94,14 @@ void GridStages<Real>::integrate(Strided<Real const> const& kappa, Strided<Real>
   require(has_paths_, "there are no paths to integrate along; call solve or find_paths first");
   require_fields(kappa, tau);
   statistics_.stages.clear();
-  with_lanes(kappa, tau, [&](auto lanes, Chains<Real> const& chains) {
-    constexpr int W = decltype(lanes)::width;
-    run_stage(space(), statistics_, "opacity_check", [&] {
-      if (for_each_block<Real, W>(launch_, "moda::grid::check_opacity", AllCells{launch_.size.x},
-                                  CheckOpacity<Real>{chains.kappa}) != 0) {
-        require_valid_opacity(space(), box_, kappa);
-      }
-    });
-    integrate_stage<W>(chains);
+  Chains<Real> const chains = bind(kappa, tau);
+  run_stage(space(), statistics_, "opacity_check", [&] {
+    if (for_each_block<Real>(launch_, "moda::grid::check_opacity", AllCells{launch_.size.x},
+                             CheckOpacity<Real>{chains.kappa}) != 0) {
+      require_valid_opacity(space(), box_, kappa);
+    }
   });
+  integrate_stage(chains);
   require_no_overflow();
 }
 
@@ -115,35 +113,29 @@ Strided<std::uint8_t const> GridStages<Real>::successors() const
 }
 
 template <class Real>
-template <int W, class Chains>
-void GridStages<Real>::integrate_stage(Chains const& chains)
+void GridStages<Real>::integrate_stage(Chains<Real> const& chains)
 {
   run_stage(space(), statistics_, "chain_integration", [&] {
     // Adding zero clears the sign of -0, which would mark a cell as not yet done.
     Real const boundary = static_cast<Real>(options_.tau_boundary) + Real{0};
-    for_each_block<Real, W>(launch_, "moda::grid::set_boundary", AllBut{interior_, launch_.size.x},
-                            Fill<Real>{chains.tau, boundary});
+    for_each_block<Real>(launch_, "moda::grid::set_boundary", AllBut{interior_, launch_.size.x},
+                         Fill<Real>{chains.tau, boundary});
     Kokkos::deep_copy(space(), open_.words, interior_.words);
-    integrate_chains<W>(launch_, front_, chains, open_);
+    integrate_chains(launch_, front_, chains, open_);
   });
 }
 
 template <class Real>
-template <class Work>
-void GridStages<Real>::with_lanes(Strided<Real const> const& kappa, Strided<Real> const& tau,
-                                  Work const& work)
+Chains<Real> GridStages<Real>::bind(Strided<Real const> const& kappa, Strided<Real> const& tau)
 {
-  Chains<Real> const chains{launch_.size,
-                            steps_,
-                            kappa.field(order_),
-                            tau.field(order_),
-                            {successor_bytes_, order_.strides(successors_.strides)}};
-  if (options_.kernel == Kernel::lanes && options_.schedule == Schedule::native &&
-      chains.kappa.at.x == 1 && chains.tau.at.x == 1) {
-    work(Lanes<Real, lane_width<Real>>{}, chains);
-  } else {
-    work(Lanes<Real, 1>{}, chains);
-  }
+  Chains<Real> chains{launch_.size,
+                      steps_,
+                      kappa.field(order_),
+                      tau.field(order_),
+                      {successor_bytes_, order_.strides(successors_.strides)}};
+  launch_.vectorised = options_.kernel == Kernel::lanes && options_.schedule == Schedule::native &&
+                       chains.kappa.at.x == 1 && chains.tau.at.x == 1;
+  return chains;
 }
 
 template <class Real>
@@ -165,7 +157,7 @@ void GridStages<Real>::lay_out(AxisOrder order)
   bounds_ = ShellBounds(launch_);
 
   // Whole blocks, so that the last of a row needs no care.
-  constexpr int block = ShellSearch<Real, lane_width<Real>>::parts * lane_width<Real>;
+  constexpr int block = search_blocks * lane_width<Real>;
   Index const row = Index{divide_up(size.x, block)} * block;
   successor_bytes_ =
       allocate<std::uint8_t>(space(), "moda::grid::successors", row * size.y * size.z);

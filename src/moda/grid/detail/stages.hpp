@@ -3,6 +3,7 @@
 
 #include <moda/core/statistics.hpp>
 #include <moda/grid/detail/box.hpp>
+#include <moda/grid/detail/chains.hpp>
 #include <moda/grid/detail/front.hpp>
 #include <moda/grid/detail/shell_bounds.hpp>
 
@@ -28,12 +29,9 @@ private:
   void require_fields(Strided<Real const> const& kappa, Strided<Real> const& tau) const;
   void require_no_overflow() const;
 
-  /// Calls `work(lanes, chains)` with the widest lanes that the two fields allow.
-  template <class Work>
-  void with_lanes(Strided<Real const> const& kappa, Strided<Real> const& tau, Work const& work);
-
-  template <int W, class Chains>
-  void integrate_stage(Chains const& chains);
+  /// Gathers the fields of one call, and chooses the widest lanes that they allow.
+  Chains<Real> bind(Strided<Real const> const& kappa, Strided<Real> const& tau);
+  void integrate_stage(Chains<Real> const& chains);
 
   Box box_;
   Options options_;

@@ -81,9 +81,9 @@ std::string to_utf8(std::string bytes)
 std::string read_text(std::string const& path, std::uintmax_t most_bytes)
 {
   constexpr std::pair<std::string_view, std::string_view> plain_forms[] = {
-      {"\r\n", "\n"},         {"\r", "\n"},           {"\x1A", ""},           {"\xEF\xBB\xBF", ""},
-      {"\xE2\x80\x8B", ""},   {"\xC2\xA0", " "},      {"\xE2\x80\xAF", " "},  {"\xE2\x88\x92", "-"},
-      {"\xE2\x80\x9C", "\""}, {"\xE2\x80\x9D", "\""}, {"\xE2\x80\x98", "'"},  {"\xE2\x80\x99", "'"}};
+      {"\r\n", "\n"},         {"\r", "\n"},           {"\x1A", ""},          {"\xEF\xBB\xBF", ""},
+      {"\xE2\x80\x8B", ""},   {"\xC2\xA0", " "},      {"\xE2\x80\xAF", " "}, {"\xE2\x88\x92", "-"},
+      {"\xE2\x80\x9C", "\""}, {"\xE2\x80\x9D", "\""}, {"\xE2\x80\x98", "'"}, {"\xE2\x80\x99", "'"}};
   std::string text = to_utf8(read_bytes(path, most_bytes));
   require(text.find('\0') == std::string::npos, path, " is not a text file");
 
@@ -93,7 +93,9 @@ std::string read_text(std::string const& path, std::uintmax_t most_bytes)
       return text.compare(at, form.first.size(), form.first) == 0;
     };
     bool const plain = text[at] >= ' ' && text[at] <= '~';
-    auto const* const form = plain ? std::end(plain_forms) : std::find_if(std::begin(plain_forms), std::end(plain_forms), matches);
+    auto const* const form =
+        plain ? std::end(plain_forms)
+              : std::find_if(std::begin(plain_forms), std::end(plain_forms), matches);
     if (form == std::end(plain_forms)) {
       text[kept++] = text[at++];
     } else {

@@ -39,10 +39,13 @@ std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid,
 <Xdmf Version="2.0">
   <Domain>
     <Grid Name="moda" GridType="Uniform">
-      <Topology TopologyType=")" << dim << R"(DCoRectMesh" Dimensions=")" << join(nodes, " ") << R"("/>
-      <Geometry GeometryType="ORIGIN_DXDY)" << (dim == 3 ? "DZ" : "") << "\">\n";
+      <Topology TopologyType=")"
+      << dim << R"(DCoRectMesh" Dimensions=")" << join(nodes, " ") << R"("/>
+      <Geometry GeometryType="ORIGIN_DXDY)"
+      << (dim == 3 ? "DZ" : "") << "\">\n";
   for (auto const& values : {grid.corner, grid.spacing}) {
-    xml << R"(        <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions=")" << dim << "\">";
+    xml << R"(        <DataItem Format="XML" NumberType="Float" Precision="8" Dimensions=")" << dim
+        << "\">";
     for (double const value : values) {
       xml << ' ' << value;
     }
@@ -52,8 +55,9 @@ std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid,
   std::string const file = escaped(std::filesystem::path(hdf5_path).filename());
   for (auto const& field : fields) {
     xml << R"(      <Attribute Name=")" << field << R"(" AttributeType="Scalar" Center="Cell">
-        <DataItem Format="HDF" NumberType="Float" Precision=")" << bytes << R"(" Dimensions=")"
-        << join(grid.extents, " ") << "\">" << file << ":/" << field << "</DataItem>\n      </Attribute>\n";
+        <DataItem Format="HDF" NumberType="Float" Precision=")"
+        << bytes << R"(" Dimensions=")" << join(grid.extents, " ") << "\">" << file << ":/" << field
+        << "</DataItem>\n      </Attribute>\n";
   }
   xml << "    </Grid>\n  </Domain>\n</Xdmf>\n";
   return xml.str();

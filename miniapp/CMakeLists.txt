@@ -1,0 +1,27 @@
+find_package(CLI11 REQUIRED)
+find_package(nlohmann_json REQUIRED)
+if(NOT TARGET Kokkos::kokkoskernels)
+  find_package(KokkosKernels REQUIRED)
+endif()
+
+include(build_info.cmake)
+
+# The tests and benchmarks use the problems and the verification too.
+add_library(moda_miniapp STATIC
+  command_line.cpp compare.cpp deck.cpp destinations.cpp difference.cpp errors.cpp json.cpp
+  list.cpp machine.cpp report.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
+  grid/description.cpp grid/input.cpp grid/output.cpp grid/run.cpp grid/verification.cpp
+  problems/on_grid.cpp)
+target_include_directories(moda_miniapp PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
+target_link_libraries(moda_miniapp
+  PUBLIC moda::io
+  PRIVATE Kokkos::kokkoskernels CLI11::CLI11 nlohmann_json::nlohmann_json)
+moda_set_flags(moda_miniapp)
+
+add_executable(moda_program main.cpp)
+target_link_libraries(moda_program PRIVATE moda_miniapp)
+set_target_properties(moda_program PROPERTIES OUTPUT_NAME moda)
+moda_set_flags(moda_program)
+
+# These parse and print. Optimising their libraries' headers would double the time of the build.
+set_source_files_properties(command_line.cpp compare.cpp json.cpp PROPERTIES COMPILE_OPTIONS -O0)

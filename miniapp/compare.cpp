@@ -1,0 +1,57 @@
+#include "command_line.hpp"
+#include "commands.hpp"
+#include "destinations.hpp"
+#include "difference.hpp"
+#include "json.hpp"
+#include "runtime.hpp"
+#include "terminal.hpp"
+#include "values.hpp"
+
+#include <iostream>
+
+namespace miniapp {
+
+ExitStatus compare_command(Arguments const& arguments)
+{
+  std::string result;
+  std::string reference;
+  std::string dataset = "/tau";
+  std::string json;
+  std::optional<double> tolerance;
+  CommandLine line("compare", "Prints the error norms of one result against another.");
+  line.positional("A.h5", "The result", result);
+  line.positional("B.h5", "The reference", reference);
+  line.option("--dataset", "PATH", "What to compare (/tau)", text_into(dataset));
+  line.option("--tolerance", "X", "Exit with 1 if the relative L1 norm is above this",
+              real_into(tolerance));
+  line.option("--json", "FILE|-", "Write the norms as JSON", text_into(json));
+  Runtime const runtime(line.parse(arguments), 0);
+  require(tolerance.value_or(0) >= 0, "--tolerance cannot be negative");
+  require_safe_outputs({json}, {result, reference});
+
+  Difference const found = difference(result, reference, dataset);
+  Json data{{"format_version", format_version},
+            {"cells", found.cells},
+            {"identical", found.largest == 0},
+            {"l1", found.l1},
+            {"l2", found.l2},
+            {"linf", found.linf},
+            {"max_difference", found.largest}};
+  std::string text =
+      concat("Cells            ", found.cells, found.largest == 0 ? ", identical" : "") +
+      formatted("\nRelative norms   L1 %.4g, L2 %.4g, Linf %.4g\nLargest change   %.6g\n", found.l1,
+                found.l2, found.linf, found.largest);
+  if (found.errors.cells != 0) {
+    data["error"] = errors_json(found.errors);
+    text += concat("Error            ", errors_text(found.errors), ", over the ",
+                   found.errors.cells, " cells deeper than ", least_counted_depth, '\n');
+  }
+  publish(json, json_text(data), text);
+  if (tolerance && found.l1 > *tolerance) {
+    std::cerr << "moda: error: the L1 norm " << found.l1 << " is above " << *tolerance << '\n';
+    return not_verified;
+  }
+  return success;
+}
+
+} // namespace miniapp

@@ -1,0 +1,18 @@
+#pragma once
+
+#include <string>
+#include <vector>
+
+namespace miniapp {
+
+struct DeckEntry {
+  int line;
+  /// As the option is spelled, without its dashes.
+  std::string key;
+  std::string value;
+};
+
+/// Reads lines of `key = value`. CLI11's own reader skips bad lines and cuts quoted names at a #.
+std::vector<DeckEntry> read_deck(std::string const& path);
+
+} // namespace miniapp

@@ -1,0 +1,70 @@
+#include "grid/output.hpp"
+
+#include <moda/io/detail/staged_file.hpp>
+#include <moda/io/detail/xdmf.hpp>
+#include <moda/io/output_file.hpp>
+#include <moda/version.hpp>
+
+namespace miniapp {
+namespace {
+
+namespace io = moda::io;
+
+io::detail::XdmfGrid xdmf_grid(GridDescription const& description)
+{
+  auto const axes = description.long_axes();
+  io::detail::XdmfGrid grid;
+  if (axes.size() == 1) {
+    grid = {{1}, {0}, {description.spacing[axes.front()]}};
+  }
+  for (int const axis : axes) {
+    grid.extents.push_back(description.shape[axis]);
+    grid.corner.push_back(description.corner[axis]);
+    grid.spacing.push_back(description.spacing[axis]);
+  }
+  return grid;
+}
+
+} // namespace
+
+template <class Real>
+void write_grid(Report const& report, GridDescription const& description,
+                GridCase<Real> const& grid, Field<Real> const& tau)
+{
+  Settings const& settings = report.settings;
+  io::OutputFile file(settings.output);
+  auto const write = [&](char const* name, auto const& field) {
+    file.write(name, description.shape,
+               Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, field).data());
+  };
+  write("tau", tau);
+  write("kappa", grid.kappa);
+  if (grid.mask.size() != 0) {
+    write("escape", grid.mask);
+  }
+  NamedValues const identity{{"format_version", format_version},
+                             {"version", std::string(moda::version)},
+                             {"problem", settings.source()},
+                             {"method", std::string(entry(settings.method).name)},
+                             {"precision", std::string(report.precision())},
+                             {"threads", Index{report.threads}},
+                             {"verified", Index{report.verified()}},
+                             {"checksum", report.checksum_text()}};
+  for (auto const& values : {identity, report.geometry, named_options(settings)}) {
+    for (auto const& [name, value] : values) {
+      file.set(name, value);
+    }
+  }
+  io::detail::StagedFile xdmf(io::detail::xdmf_path(settings.output));
+  xdmf.write(io::detail::xdmf_text(settings.output, xdmf_grid(description), {"tau", "kappa"},
+                                   sizeof(Real)));
+  file.commit();
+  xdmf.commit();
+}
+
+template void write_grid(Report const&, GridDescription const&, GridCase<float> const&,
+                         Field<float> const&);
+template void write_grid(Report const&, GridDescription const&, GridCase<double> const&,
+                         Field<double> const&);
+
+} // namespace miniapp

@@ -1,0 +1,115 @@
+#include "grid/run.hpp"
+
+#include "grid/input.hpp"
+#include "grid/output.hpp"
+#include "grid/verification.hpp"
+#include "machine.hpp"
+#include "problems/on_grid.hpp"
+#include "read_field.hpp"
+#include "terminal.hpp"
+#include "timing.hpp"
+
+#include <moda/grid/solver.hpp>
+
+namespace miniapp {
+namespace {
+
+void require_room(Report const& report, GridDescription const& description)
+{
+  Settings const& s = report.settings;
+  double const cells = count_of(description.shape);
+  auto const extents = description.geometry().extents;
+  double const rows = cells / static_cast<double>(extents[2]);
+  // kappa, tau, a successor, a mask and three bits a cell; the solver pads its rows.
+  bool const masked = s.generated() ? !s.escape_layer : !s.escape_mask.empty();
+  double const bytes = cells * (2 * report.bytes + (masked ? 2.5 : 1.5)) + rows * 48;
+  std::string const what = concat("a grid of ", join(description.shape, " x "), " cells in ",
+                                  report.precision(), " precision");
+  // A device refuses an allocation itself, whereas a host may grant it and kill the process later.
+  if (!moda::detail::on_device) {
+    require_memory(bytes, what);
+  }
+  require(rows < 0x1p31 && *std::max_element(extents.begin(), extents.end()) <= 1 << 29, what,
+          " is past the limits of 2^29 cells on an axis and 2^31 rows");
+}
+
+template <class Real>
+void solve(Report& report, GridResult<Real> const& result)
+{
+  moda::GridSolver<Real, 3> solver({}, result.grid.geometry, result.options);
+  time_solves(report, solver, result.grid.kappa, result.tau);
+  show_progress("Verifying");
+  report.faults = result.check_chains(solver.successors());
+}
+
+template <class Real>
+void assess(Report& report, GridResult<Real> const& result)
+{
+  Settings const& s = report.settings;
+  Faults const faults = result.check_depths();
+  report.faults.insert(report.faults.begin(), faults.begin(), faults.end());
+  report.checksum = result.checksum();
+  report.deepest = result.deepest();
+  if (s.generated()) {
+    report.errors = measure_errors(s, result.grid, result.tau);
+    report.error_bound = error_bound(s);
+    if (report.errors && !(report.errors->mean <= report.error_bound)) {
+      report.faults.push_back(formatted("the mean error of %.3g %% is above its bound of %.3g %%",
+                                        100 * report.errors->mean, 100 * report.error_bound));
+    }
+  } else if (double const edges = result.depth_of_edges();
+             edges > std::min(1.0, 0.1 * (report.deepest - s.options.tau_boundary))) {
+    report.warn(
+        formatted("the edges are opaque: half a box of the escape cells' matter would have a "
+                  "depth of %.3g, so tau is too low unless nothing lies beyond them; use a "
+                  "larger box, or --mirror for a symmetry plane",
+                  edges));
+  }
+  if (report.escape_cells == report.cells) {
+    report.warn("every cell escapes; use a thinner escape layer or a larger grid");
+  }
+}
+
+template <class Real>
+void run_in(Report& report, GridDescription const& description, moda::io::InputFile const* file)
+{
+  Settings const& s = report.settings;
+  report.bytes = sizeof(Real);
+  require_room(report, description);
+  show_progress(file != nullptr ? "Reading " + s.input : "Generating " + s.source());
+  auto const grid = file != nullptr ? read_grid<Real>(*file, s, description)
+                                    : generate_problem<Real>(s, description);
+  GridResult<Real> const result{grid, make_field<Real>("moda::app::tau", grid.geometry), s.options};
+  report.shape = description.shape;
+  report.cells = volume(grid.size());
+  report.geometry = description.named_values();
+  report.pass_seconds = time_one_pass(grid.kappa.data(), result.tau.data(), report.cells);
+  solve(report, result);
+  assess(report, result);
+  if (!s.output.empty()) {
+    show_progress("Writing " + s.output);
+    write_grid(report, description, grid, result.tau);
+  }
+}
+
+} // namespace
+
+void run_grid(Report& report)
+{
+  Settings& s = report.settings;
+  std::optional<moda::io::InputFile> file;
+  GridDescription description;
+  bool single = true;
+  if (s.generated()) {
+    description = describe_problem(s);
+  } else {
+    auto const dataset = choose_dataset(file.emplace(s.input), s);
+    s.dataset = dataset.path;
+    single = dataset.single_precision;
+    description = describe_dataset(*file, dataset, report);
+  }
+  single = s.precision == Precision::automatic ? single : s.precision == Precision::single;
+  (single ? run_in<float> : run_in<double>)(report, description, file ? &*file : nullptr);
+}
+
+} // namespace miniapp

@@ -1,0 +1,182 @@
+#include "grid/verification.hpp"
+
+#include "problems/models.hpp"
+
+namespace miniapp {
+namespace {
+
+using moda::detail::infinity;
+using moda::detail::magnitude;
+using moda::detail::Word;
+using Successors = moda::GridView<std::uint8_t const, 3>;
+
+template <class IsFaulty>
+void check_cells(Faults& faults, char const* fault, Cell size, IsFaulty const& is_faulty)
+{
+  auto const count = reduce_cells<Kokkos::Sum<Index>>(
+      "moda::app::verify", size,
+      KOKKOS_LAMBDA(Cell cell, Index & sum) { sum += is_faulty(cell) ? 1 : 0; });
+  if (count != 0) {
+    faults.push_back(concat(fault, " in ", count, count == 1 ? " cell" : " cells"));
+  }
+}
+
+KOKKOS_INLINE_FUNCTION Cell step_of(std::uint8_t successor)
+{
+  auto const step = moda::successor_step<3>(successor);
+  return {step[0], step[1], step[2]};
+}
+
+/// Where the depth falls along a step, that step is on no loop. So only level stretches need a
+/// walk.
+template <class Real>
+struct NeverEscapes {
+  Cell size;
+  Escapes escapes;
+  Successors successors;
+  Field<Real> tau;
+  /// One bit for each cell that is known to get off its level, so that no stretch is walked twice.
+  Kokkos::View<Word*, moda::MemorySpace, Kokkos::MemoryTraits<Kokkos::Atomic>> cleared;
+
+  KOKKOS_FUNCTION Cell next(Cell cell) const { return cell + step_of(at(successors, cell)); }
+
+  KOKKOS_FUNCTION bool gets_off(Cell cell) const
+  {
+    Index const place = flatten(size, cell);
+    return escapes(cell) || at(tau, next(cell)) < at(tau, cell) ||
+           (Word{cleared(place / 64)} >> (place % 64) & 1) != 0;
+  }
+
+  KOKKOS_FUNCTION bool operator()(Cell start) const
+  {
+    // Brent's method: a loop brings the walk back to where it was at the last power of two.
+    Index milestone = -1;
+    Index steps = 0;
+    for (Cell cell = start; !gets_off(cell); cell = next(cell), ++steps) {
+      if (flatten(size, cell) == milestone) {
+        return true;
+      }
+      milestone = (steps & (steps - 1)) == 0 ? flatten(size, cell) : milestone;
+    }
+    for (Cell cell = start; steps > 0; cell = next(cell), --steps) {
+      Index const place = flatten(size, cell);
+      cleared(place / 64) |= Word{1} << (place % 64);
+    }
+    return false;
+  }
+};
+
+} // namespace
+
+template <class Real>
+Faults GridResult<Real>::check_depths() const
+{
+  Escapes const escapes(grid.geometry);
+  auto const depth = tau;
+  auto const boundary = static_cast<Real>(options.tau_boundary);
+  Faults faults;
+  check_cells(
+      faults, "tau is not finite, or is below tau_boundary,", grid.size(),
+      KOKKOS_LAMBDA(Cell cell) {
+        return !(at(depth, cell) >= boundary && at(depth, cell) < infinity<Real>);
+      });
+  check_cells(
+      faults, "an escape cell does not hold tau_boundary", grid.size(),
+      KOKKOS_LAMBDA(Cell cell) { return at(depth, cell) != boundary && escapes(cell); });
+  return faults;
+}
+
+template <class Real>
+Faults GridResult<Real>::check_chains(Successors const& successors) const
+{
+  Cell const size = grid.size();
+  Escapes const escapes(grid.geometry);
+  Faults faults;
+  check_cells(
+      faults, "the successor is outside the grid", size, KOKKOS_LAMBDA(Cell cell) {
+        return !escapes(cell) && !contains(size, cell + step_of(at(successors, cell)));
+      });
+  if (!faults.empty()) {
+    return faults; // the other checks would follow it
+  }
+
+  std::vector<double> step_lengths(256);
+  for (int byte = 0; byte < 256; ++byte) {
+    Cell const d = step_of(byte);
+    auto const& h = grid.geometry.spacing;
+    step_lengths[byte] = std::hypot(d.z * h[0], d.y * h[1], d.x * h[2]);
+  }
+  auto const lengths = moda::detail::upload({}, "moda::app::step_lengths", step_lengths);
+  auto const kappa = grid.kappa;
+  auto const depth = tau;
+  bool const end_points = options.paper;
+  double const rounding = 4 * std::numeric_limits<Real>::epsilon();
+  double const underflow = std::numeric_limits<Real>::min();
+  check_cells(
+      faults, "tau is not its successor's plus the step", size, KOKKOS_LAMBDA(Cell a) {
+        if (escapes(a)) {
+          return false;
+        }
+        Cell const d = step_of(at(successors, a));
+        Cell const b = a + d;
+        Cell const v = end_points ? Cell{} : Cell{d.z / 2, d.y / 2, d.x / 2};
+        double const sum =
+            double{at(kappa, a)} + at(kappa, a + v) + at(kappa, b - v) + at(kappa, b);
+        double const expected = at(depth, b) + lengths(at(successors, a)) / 4 * sum;
+        return !(magnitude(at(depth, a) - expected) <= rounding * expected + underflow) ||
+               at(depth, a) < at(depth, b);
+      });
+
+  NeverEscapes<Real> never_escapes{size, escapes, successors, tau, {}};
+  never_escapes.cleared =
+      decltype(never_escapes.cleared)("moda::app::cleared", volume(size) / 64 + 1);
+  check_cells(faults, "the chain never escapes", size, never_escapes);
+  return faults;
+}
+
+template <class Real>
+std::uint64_t GridResult<Real>::checksum() const
+{
+  Cell const size = grid.size();
+  auto const depth = tau;
+  return reduce_cells<Kokkos::Sum<std::uint64_t>>(
+      "moda::app::checksum", size, KOKKOS_LAMBDA(Cell cell, std::uint64_t & sum) {
+        auto const bits = moda::detail::bit_cast<std::uint64_t>(double{at(depth, cell)});
+        sum += mixed(bits + mixed(flatten(size, cell)));
+      });
+}
+
+template <class Real>
+double GridResult<Real>::deepest() const
+{
+  auto const depth = tau;
+  return reduce_cells<Kokkos::Max<Real>>(
+      "moda::app::deepest", grid.size(),
+      KOKKOS_LAMBDA(Cell cell, Real & most) { most = moda::detail::max(at(depth, cell), most); });
+}
+
+template <class Real>
+double GridResult<Real>::depth_of_edges() const
+{
+  Escapes const escapes(grid.geometry);
+  auto const kappa = grid.kappa;
+  auto const count = reduce_cells<Kokkos::Sum<double>>(
+      "moda::app::count_edges", grid.size(),
+      KOKKOS_LAMBDA(Cell cell, double& sum) { sum += escapes(cell) ? 1 : 0; });
+  auto const opacity = reduce_cells<Kokkos::Sum<double>>(
+      "moda::app::sum_edges", grid.size(),
+      KOKKOS_LAMBDA(Cell cell, double& sum) { sum += escapes(cell) ? at(kappa, cell) : 0; });
+  double narrowest = infinity<double>;
+  for (int axis = 0; axis < 3; ++axis) {
+    auto const extent = static_cast<double>(grid.geometry.extents[axis]);
+    if (extent > 1 || axis == 2) {
+      narrowest = std::min(narrowest, extent * grid.geometry.spacing[axis]);
+    }
+  }
+  return opacity / count * narrowest / 2;
+}
+
+template struct GridResult<float>;
+template struct GridResult<double>;
+
+} // namespace miniapp

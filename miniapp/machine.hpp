@@ -1,0 +1,26 @@
+// What the operating system says of the machine and of this process.
+#pragma once
+
+#include "basics.hpp"
+
+namespace miniapp {
+
+struct Hardware {
+  std::string cpu;
+  /// The processors that this process may use.
+  int processors;
+  double memory_bytes;
+};
+
+Hardware this_hardware();
+
+/// The most host memory that this process has held.
+Index peak_memory_bytes();
+
+/// Throws, with both amounts, unless `bytes` more of host memory are to be had.
+void require_memory(double bytes, std::string const& what);
+
+/// An environment variable, or "" if it is not set.
+std::string environment(char const* name);
+
+} // namespace miniapp

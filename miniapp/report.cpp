@@ -1,0 +1,87 @@
+#include "report.hpp"
+
+#include "runtime.hpp"
+#include "terminal.hpp"
+
+#include <algorithm>
+#include <cinttypes>
+
+namespace miniapp {
+namespace {
+
+std::string row(char const* heading, std::string const& text)
+{
+  return formatted("%-16s %s\n", heading, text.c_str());
+}
+
+std::string stage_table(Report const& report)
+{
+  auto const line = [&](std::string const& name, double seconds) {
+    return formatted("%-20s %10.4f %6.1f %% %8.1f\n", name.c_str(), seconds,
+                     100 * seconds / report.seconds.median, seconds / report.pass_seconds);
+  };
+  std::string text = formatted("%-20s %10s %8s %8s\n", "Stage", "Seconds", "Share", "Passes");
+  for (StageReport const& stage : report.stages) {
+    text += line(stage.name, stage.seconds);
+  }
+  return text + line("whole solve", report.seconds.median);
+}
+
+} // namespace
+
+std::string Report::checksum_text() const { return formatted("%016" PRIx64, checksum); }
+
+void Report::warn(std::string const& text)
+{
+  show_warning(text);
+  warnings.push_back(text);
+}
+
+Timing timing_of(std::vector<double> seconds)
+{
+  std::sort(seconds.begin(), seconds.end());
+  std::size_t const count = seconds.size();
+  return {seconds.front(), (seconds[(count - 1) / 2] + seconds[count / 2]) / 2, seconds.back()};
+}
+
+std::string errors_text(Errors const& errors)
+{
+  return formatted("mean %.3g %%, 99th percentile %.3g %%, max %.3g %%", 100 * errors.mean,
+                   100 * errors.p99, 100 * errors.max);
+}
+
+std::string report_text(Report const& report)
+{
+  Settings const& s = report.settings;
+  auto const cells = static_cast<double>(report.cells);
+  auto const share = [&](Index count) { return 100 * static_cast<double>(count) / cells; };
+  auto const memory = static_cast<double>(report.peak_memory_bytes);
+
+  std::string text =
+      row("Figure of merit", formatted("%.4g million cells/s", report.cells_per_second() / 1e6)) +
+      row("Verification", report.verified() ? "passed" : "FAILED: " + join(report.faults, "; ")) +
+      '\n' + stage_table(report) + '\n';
+  text += row("Problem",
+              concat(s.source(), s.generated() ? "" : " " + s.dataset, ", ",
+                     join(report.shape, " x "), " cells, ", report.precision(), " precision"));
+  text += row("Method", concat(entry(s.method).name, s.options.paper ? " as published" : "", " on ",
+                               this_build().backend, ", ", report.threads,
+                               report.threads == 1 ? " thread" : " threads"));
+  text += row("Timing", formatted("median of %d, from %.4g to %.4g s", s.repeat,
+                                  report.seconds.least, report.seconds.most));
+  text += row("One pass",
+              formatted("%.4g s to read kappa and write tau, %.3g GB/s", report.pass_seconds,
+                        2e-9 * report.bytes * cells / report.pass_seconds));
+  text += row("Cells", formatted("%.1f %% escape, %.1f %% were blocked", share(report.escape_cells),
+                                 share(report.blocked_cells)));
+  text += row("Largest depth", formatted("%.6g", report.deepest));
+  if (report.errors) {
+    text += row("Error", errors_text(*report.errors) +
+                             formatted("; the mean may reach %.3g %%", 100 * report.error_bound));
+  }
+  text += row("Peak memory", bytes_text(memory) + formatted(", %.1f bytes a cell", memory / cells));
+  text += row("Checksum", report.checksum_text());
+  return s.output.empty() ? text : text + row("Output", s.output);
+}
+
+} // namespace miniapp

@@ -1,0 +1,160 @@
+#include "settings.hpp"
+
+#include "command_line.hpp"
+#include "runtime.hpp"
+#include "values.hpp"
+
+namespace miniapp {
+namespace {
+
+Arguments quantity_names() { return {"opacity", "mean-free-path", "density"}; }
+Arguments kernel_names() { return {"lanes", "scalar"}; }
+Arguments schedule_names() { return {"native", "device"}; }
+
+EscapeLayer to_escape_layer(std::string const& text)
+{
+  if (text.empty() || text.back() != '%') {
+    return {static_cast<double>(to_whole(text, 0)), false};
+  }
+  double const percent = to_real(text.substr(0, text.size() - 1));
+  require(percent >= 0 && percent <= 50, "a share from 0% to 50%");
+  return {percent, true};
+}
+
+void add_field_options(CommandLine& line, Settings& s, int& dim)
+{
+  line.group("A generated problem");
+  line.option("--problem", "NAME", join(names_of(problems)) + "; by default the first",
+              choice_into(s.problem, names_of(problems)));
+  line.option("--n", "N|N,N,N", "Cells on each axis (200)",
+              list_into(s.n, [](auto const& text) { return to_whole(text, 1); }));
+  line.option("--dim", "2|3", "Dimensions (3)", whole_into(dim, 2, 3));
+  line.option("--seed", "K", "Chooses the clumps of clumpy (1)", whole_into(s.seed, 0));
+
+  line.group("A file");
+  line.option("--input", "FILE", "An HDF5 file that holds a grid", text_into(s.input));
+  line.option("--dataset", "PATH", "Needed if the file has several", text_into(s.dataset));
+  line.option("--quantity", "NAME", "opacity (default), mean-free-path or density",
+              choice_into(s.quantity, quantity_names()));
+  line.option("--scale", "X", "A factor on the opacity (1)",
+              [&](auto const& text) { s.scale = to_positive(text); });
+  line.option("--spacing", "H|H,H,H", "Cell widths (the file's own, else 1)",
+              list_into(s.spacing, to_positive));
+
+  line.group("Boundaries");
+  line.option("--escape-layer", "K|K%", "Cells that escape at each face (files: 1)",
+              [&](auto const& text) { s.escape_layer = to_escape_layer(text); });
+  line.option("--escape-mask", "DATASET", "Cells escape where this is not zero",
+              text_into(s.escape_mask));
+  line.option("--mirror", "AXES", "Axes whose low face is a symmetry plane, as 0,1,2",
+              list_into(s.mirror, [](auto const& text) { return to_whole(text, 0); }));
+}
+
+void add_solver_options(CommandLine& line, Settings& s)
+{
+  moda::Options& o = s.options;
+  line.group("The method");
+  line.option("--method", "NAME", join(names_of(methods)),
+              choice_into(s.method, names_of(methods)));
+  line.option("--f-dec", "F", "The fall in opacity that ends the search (files: 0.5)",
+              real_into(o.f_dec));
+  line.option("--cos-limit", "C", "Below it, the least opacity sets the direction (0.9)",
+              real_into(o.cos_limit));
+  line.option("--samples", "K", "Points on each shell (64)",
+              whole_into(o.samples, 6, moda::Options::most_samples));
+  line.option("--max-radius", "R", "The largest shell, in cells (no limit)",
+              whole_into(o.max_radius, 0));
+  line.option("--tau-boundary", "T", "The depth of the escape cells (0.01)",
+              real_into(o.tau_boundary));
+  line.flag("--paper", "The published radii, quadrature and escape layer", o.paper);
+
+  line.group("Execution");
+  line.option("--kernel", "lanes|scalar", "scalar is the same source with one lane",
+              choice_into(o.kernel, kernel_names()));
+  line.option("--schedule", "native|device", "device runs a GPU's teams and tiles on a CPU",
+              choice_into(o.schedule, schedule_names()));
+  line.option("--precision", "single|double", "Problems: single; files: their own",
+              choice_into(s.precision, {"single", "double"}));
+  line.option("--threads", "P", "Host threads (OMP_NUM_THREADS, else all)",
+              whole_into(s.threads, 1, most_threads()));
+  line.option("--repeat", "K", "Timed solves (problems: 3; files: 1)", whole_into(s.repeat, 1));
+  line.option("--warmup", "K", "Untimed solves before them (1 if there are repeats)",
+              whole_into(s.warmup, 0));
+}
+
+void refuse_misfits(CommandLine const& line, Settings const& s)
+{
+  for (char const* const name : {"--problem", "--n", "--dim", "--seed"}) {
+    require(s.generated() || !line.given(name), name,
+            " describes a generated problem; give either it or --input");
+  }
+  for (char const* const name : {"--dataset", "--quantity", "--spacing", "--escape-mask"}) {
+    require(!s.generated() || !line.given(name), name, " describes a file; name one with --input");
+  }
+}
+
+std::vector<Index> cells_per_axis(std::vector<Index> n, int dim)
+{
+  if (n.size() <= 1) {
+    n.assign(dim == 0 ? 3 : dim, n.empty() ? 200 : n.front());
+  }
+  require(n.size() <= 3, "--n takes at most 3 numbers, not ", n.size());
+  require(dim == 0 || dim == static_cast<int>(n.size()), "--n has ", n.size(),
+          " numbers, but --dim is ", dim);
+  return n;
+}
+
+} // namespace
+
+Settings parse_settings(Arguments const& arguments)
+{
+  Settings s;
+  int dim = 0;
+  CommandLine line("run", "Computes the optical depth of a problem or a file, and verifies it.");
+  add_field_options(line, s, dim);
+  add_solver_options(line, s);
+  line.group("Files");
+  line.option("--output", "FILE.h5", "Write tau and kappa, and an XDMF file beside them",
+              text_into(s.output));
+  line.option("--json", "FILE|-", "Write the report as JSON", text_into(s.json));
+  line.allow_deck();
+
+  s.kokkos_arguments = line.parse(arguments);
+  s.deck = line.deck();
+  refuse_misfits(line, s);
+  if (s.generated()) {
+    s.n = cells_per_axis(s.n, dim);
+    s.options.f_dec = line.given("--f-dec") ? s.options.f_dec : entry(s.problem).f_dec;
+  }
+  s.repeat = s.repeat != 0 ? s.repeat : s.generated() ? 3 : 1;
+  s.warmup = line.given("--warmup") ? s.warmup : s.repeat > 1 ? 1 : 0;
+  moda::validate(s.options);
+  return s;
+}
+
+NamedValues named_options(Settings const& s)
+{
+  moda::Options const& o = s.options;
+  NamedValues values{{"scale", s.scale},
+                     {"f_dec", o.f_dec},
+                     {"cos_limit", o.cos_limit},
+                     {"samples", Index{o.samples}},
+                     {"max_radius", Index{o.max_radius}},
+                     {"tau_boundary", o.tau_boundary},
+                     {"paper", Index{o.paper}},
+                     {"kernel", kernel_names()[static_cast<int>(o.kernel)]},
+                     {"schedule", schedule_names()[static_cast<int>(o.schedule)]},
+                     {"repeat", Index{s.repeat}},
+                     {"warmup", Index{s.warmup}}};
+  if (s.generated()) {
+    values.emplace_back("seed", Index{s.seed});
+  } else {
+    values.emplace_back("input", s.input);
+    values.emplace_back("dataset", s.dataset);
+    values.emplace_back("quantity", quantity_names()[static_cast<int>(s.quantity)]);
+    values.emplace_back("escape_mask", s.escape_mask);
+  }
+  return values;
+}
+
+} // namespace miniapp

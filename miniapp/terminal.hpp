@@ -1,0 +1,19 @@
+// Text for people.
+#pragma once
+
+#include <string>
+
+namespace miniapp {
+
+/// printf, into a string.
+__attribute__((format(printf, 1, 2))) std::string formatted(char const* format, ...);
+
+/// Such as "1.5 GiB".
+std::string bytes_text(double bytes);
+
+/// Replaces the line of progress on standard error, if that is a terminal. "" clears it.
+void show_progress(std::string const& text);
+
+void show_warning(std::string const& text);
+
+} // namespace miniapp
