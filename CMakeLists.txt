@@ -8,7 +8,7 @@ include(GNUInstallDirs)
 option(MODA_ENABLE_IO "Build moda::io, which needs HDF5" ${PROJECT_IS_TOP_LEVEL})
 cmake_dependent_option(MODA_BUILD_PROGRAM "Build the moda program" ${PROJECT_IS_TOP_LEVEL}
                        MODA_ENABLE_IO OFF)
-cmake_dependent_option(MODA_BUILD_TESTS "Build the tests and benchmarks" ${PROJECT_IS_TOP_LEVEL}
+cmake_dependent_option(MODA_BUILD_TESTS "Build the tests" ${PROJECT_IS_TOP_LEVEL}
                        MODA_BUILD_PROGRAM OFF)
 option(MODA_NATIVE "Build for this machine's CPU, unless Kokkos or the flags name one" ON)
 option(MODA_WERROR "Treat compiler warnings as errors" OFF)
@@ -34,5 +34,4 @@ endif()
 if(MODA_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
-  add_subdirectory(perf)
 endif()

@@ -6,7 +6,7 @@ endif()
 
 include(build_info.cmake)
 
-# The tests and benchmarks use the problems and the verification too.
+# The tests use the problems and the verification too.
 add_library(moda_miniapp STATIC
   command_line.cpp compare.cpp deck.cpp destinations.cpp difference.cpp errors.cpp json.cpp
   list.cpp machine.cpp report.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp

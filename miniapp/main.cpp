@@ -2,6 +2,7 @@
 #include "commands.hpp"
 #include "terminal.hpp"
 
+#include <moda/io/output_file.hpp>
 #include <moda/version.hpp>
 
 #include <csignal>
@@ -70,6 +71,7 @@ int main(int argc, char** argv)
 {
   using namespace miniapp;
   std::signal(SIGXFSZ, SIG_IGN); // a file past its quota is then a failed write, and is cleaned up
+  moda::io::disable_hdf5_exit_handler();
   try {
     ExitStatus const status = dispatch({argv + 1, argv + argc});
     return std::cout.flush() ? status : fail(out_of_resources, "cannot write to standard output");

@@ -22,6 +22,15 @@ logged() {
   die "'$*' failed; the whole log is $log"
 }
 
+# One compiler for each processor, as far as memory allows at 1.5 GiB each.
+build_jobs() {
+  local jobs room
+  jobs=$(getconf _NPROCESSORS_ONLN)
+  room=$(awk '/^MemAvailable/ { print int($2 / 1572864) }' /proc/meminfo 2>/dev/null || true)
+  room=${room:-$jobs}
+  echo "${CMAKE_BUILD_PARALLEL_LEVEL:-$((room < 1 ? 1 : room < jobs ? room : jobs))}"
+}
+
 # install_packages NAME...: installs those that are missing, through sudo only if not root.
 install_packages() {
   local package missing=() as_root=()

@@ -59,11 +59,10 @@ void assess(Report& report, GridResult<Real> const& result)
     }
   } else if (double const edges = result.depth_of_edges();
              edges > std::min(1.0, 0.1 * (report.deepest - s.options.tau_boundary))) {
-    report.warn(
-        formatted("the edges are opaque: half a box of the escape cells' matter would have a "
-                  "depth of %.3g, so tau is too low unless nothing lies beyond them; use a "
-                  "larger box, or --mirror for a symmetry plane",
-                  edges));
+    report.warn(formatted("the edges are opaque: matter as in some escape cells would give half "
+                          "the box a depth of %.3g, so tau is too low unless nothing lies beyond "
+                          "them; use a larger box, or --mirror for a symmetry plane",
+                          edges));
   }
   if (report.escape_cells == report.cells) {
     report.warn("every cell escapes; use a thinner escape layer or a larger grid");

@@ -160,12 +160,10 @@ double GridResult<Real>::depth_of_edges() const
 {
   Escapes const escapes(grid.geometry);
   auto const kappa = grid.kappa;
-  auto const count = reduce_cells<Kokkos::Sum<double>>(
-      "moda::app::count_edges", grid.size(),
-      KOKKOS_LAMBDA(Cell cell, double& sum) { sum += escapes(cell) ? 1 : 0; });
-  auto const opacity = reduce_cells<Kokkos::Sum<double>>(
-      "moda::app::sum_edges", grid.size(),
-      KOKKOS_LAMBDA(Cell cell, double& sum) { sum += escapes(cell) ? at(kappa, cell) : 0; });
+  double const opacity = reduce_cells<Kokkos::Max<Real>>(
+      "moda::app::most_opaque_edge", grid.size(), KOKKOS_LAMBDA(Cell cell, Real & most) {
+        most = escapes(cell) ? moda::detail::max(at(kappa, cell), most) : most;
+      });
   double narrowest = infinity<double>;
   for (int axis = 0; axis < 3; ++axis) {
     auto const extent = static_cast<double>(grid.geometry.extents[axis]);
@@ -173,7 +171,7 @@ double GridResult<Real>::depth_of_edges() const
       narrowest = std::min(narrowest, extent * grid.geometry.spacing[axis]);
     }
   }
-  return opacity / count * narrowest / 2;
+  return opacity * narrowest / 2;
 }
 
 template struct GridResult<float>;

@@ -24,7 +24,7 @@ struct GridResult {
 
   double deepest() const;
 
-  /// The depth that half the box would have if it were as opaque as the escape cells.
+  /// The depth that half the box would have if it were as opaque as the most opaque escape cell.
   double depth_of_edges() const;
 };
 

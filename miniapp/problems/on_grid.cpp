@@ -81,15 +81,32 @@ std::optional<Errors> measure_errors(Settings const& settings, GridCase<Real> co
   ErrorTally const tally;
   for_each_cell(
       "moda::app::tally_errors", grid.size(), KOKKOS_LAMBDA(Cell cell) {
-        if (!escapes(cell)) {
-          tally.add(at(tau, cell), boundary + scale * model.exact_depth(centre(cell).radius()));
+        double const depth = escapes(cell) ? 0 : model.exact_depth(centre(cell).radius());
+        // A large scale must not bring in the cells at the rim, where the relative error has no
+        // bound.
+        if (depth > (scale > 1 ? least_counted_depth : 0)) {
+          tally.add(at(tau, cell), boundary + scale * depth);
         }
       });
   Errors const errors = tally.errors();
   return errors.cells != 0 ? std::optional(errors) : std::nullopt;
 }
 
-double error_bound(Settings const& settings) { return 1e9 + settings.scale; }
+double error_bound(Settings const& settings)
+{
+  double width = 0;
+  for (Index const extent : settings.n) {
+    width = extent > 1 ? std::max(width, 2 * half_box / static_cast<double>(extent)) : width;
+  }
+  // The 98 steps leave about 1 % at any resolution. The rest is a fit, with room to spare, to the
+  // errors of test 2 from 3 cells on an axis to 600.
+  double const by_resolution = 0.015 + 0.015 * width + 0.0005 * width * width;
+  moda::Options const& o = settings.options;
+  moda::Options const usual;
+  bool const coarser =
+      o.paper || o.cos_limit > usual.cos_limit || o.max_radius != 0 || o.samples < usual.samples;
+  return coarser ? 2 * by_resolution + 2.0 / o.samples : by_resolution;
+}
 
 template GridCase<float> generate_problem(Settings const&, GridDescription const&);
 template GridCase<double> generate_problem(Settings const&, GridDescription const&);

@@ -106,4 +106,6 @@ void OutputFile::commit()
   state_->staged.commit();
 }
 
+void disable_hdf5_exit_handler() { H5dont_atexit(); }
+
 } // namespace moda::io

@@ -33,4 +33,8 @@ private:
   std::unique_ptr<State> state_;
 };
 
+/// HDF5 1.10 crashes in its exit handler once a file has failed to close, as on a full disk. A
+/// program that closes its own files can call this before its first use of HDF5.
+void disable_hdf5_exit_handler();
+
 } // namespace moda::io

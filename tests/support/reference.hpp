@@ -1,0 +1,28 @@
+// MODA as it would be written in an afternoon: serial, one cell at a time, with a priority queue.
+#pragma once
+
+#include "support/scene.hpp"
+
+namespace testing_support {
+
+/// The 98 steps.
+std::vector<Triple> const& all_steps();
+
+/// By trying each of `steps`. It is zero if none makes an acute angle with the direction.
+Triple best_aligned(std::array<double, 3> const& direction, std::vector<Triple> const& steps);
+
+double cost(Scene const& scene, Triple from, Triple step);
+
+/// Each cell's step by the shell search, before any repair.
+std::vector<Triple> searched_steps(Scene const& scene);
+
+/// The depths along `steps`, and infinity where they never escape.
+std::vector<double> follow_steps(Scene const& scene, std::vector<Triple> const& steps);
+
+/// Gives each infinite depth its least-cost value, by Dijkstra's algorithm.
+std::vector<double> fill_least_cost(Scene const& scene, std::vector<double> tau);
+
+/// The least cost from every cell to an escape cell.
+std::vector<double> shortest_depths(Scene const& scene);
+
+} // namespace testing_support
