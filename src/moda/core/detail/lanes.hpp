@@ -62,17 +62,22 @@ struct Lanes {
     }
   }
 
+  static KOKKOS_FORCEINLINE_FUNCTION Real largest(Reals values)
+  {
+    if constexpr (W <= 2) {
+      return max(lane(values, 0), lane(values, W - 1));
+    } else {
+      auto const halves = bit_cast<Kokkos::Array<Vector<Real, W / 2>, 2>>(values);
+      return Lanes<Real, W / 2>::largest(max(halves[0], halves[1]));
+    }
+  }
+
   template <class View>
   static KOKKOS_FORCEINLINE_FUNCTION auto load(View const& view, Index first)
   {
     Vector<typename View::non_const_value_type, W> values;
     memcpy(&values, address(view, first), sizeof values);
     return values;
-  }
-
-  static KOKKOS_FORCEINLINE_FUNCTION Reals gather(Real const* table, Integers places)
-  {
-    return each([&](int i) { return table[lane(places, i)]; });
   }
 
   template <class View>

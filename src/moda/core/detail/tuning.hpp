@@ -26,19 +26,21 @@ struct Tuning {
   int team_size;
   /// A team of the search takes a pencil of this many rows squared, to reuse what it has loaded.
   int pencil_rows;
-  /// A tile of the front is this many rows squared, and one word long. At least 2.
+  /// A tile of the front is this many rows squared, at least 2,
   int tile_rows;
+  /// and up to this many words of 64 cells long, at most 16. A CPU streams long rows best.
+  int tile_words;
 };
 
 inline Tuning tuning_for(ExecutionSpace const& space, Schedule schedule)
 {
   if (on_device) {
-    return {64, 1, 8};
+    return {64, 1, 8, 1};
   }
   if (schedule == Schedule::device) {
-    return {min(2, space.concurrency()), 1, 8};
+    return {min(2, space.concurrency()), 1, 8, 1};
   }
-  return {1, 8, 32};
+  return {1, 8, 32, 16};
 }
 
 } // namespace moda::detail

@@ -135,7 +135,7 @@ struct WordOfLanes {
   int row_length;
   Update update;
 
-  KOKKOS_FORCEINLINE_FUNCTION Word operator()(Team const& team, Cell first, Word cells) const
+  MODA_FLATTEN KOKKOS_FUNCTION Word operator()(Team const& team, Cell first, Word cells) const
   {
     constexpr int margin = Update::margin;
     if (W == 1 || cells != ~Word{0} || first.x < margin ||

@@ -45,7 +45,7 @@ void collect_cells(ExecutionSpace const& space, std::string const& label, Cell s
         Cell first = unflatten(set.shape, index);
         first.x *= word_cells;
         Word word = 0;
-        for (int i = 0; i < word_cells && first.x + i < size.x; ++i) {
+        for (int i = 0, count = min(word_cells, size.x - first.x); i < count; ++i) {
           word |= Word{member(first + Cell{0, 0, i})} << i;
         }
         set.words(index) = word;

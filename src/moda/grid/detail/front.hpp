@@ -7,6 +7,18 @@
 
 namespace moda::detail {
 
+/// The longest tile that leaves every thread several to visit in each turn.
+inline Cell tile_for(Launch const& launch)
+{
+  Cell tile =
+      box_of_rows(launch.size, launch.tuning.tile_rows, launch.tuning.tile_words * word_cells);
+  while (tile.x > word_cells &&
+         volume(divide_up(launch.size, tile)) < Index{64} * launch.space.concurrency()) {
+    tile.x = tile.x / word_cells / 2 * word_cells;
+  }
+  return tile;
+}
+
 struct Front {
   Cell tile{}, tiles{};
   /// For each tile, the neighbours that have changed since its last visit.
@@ -16,8 +28,7 @@ struct Front {
 
   Front() = default;
   explicit Front(Launch const& launch)
-      : tile(box_of_rows(launch.size, launch.tuning.tile_rows, word_cells)),
-        tiles(divide_up(launch.size, tile)),
+      : tile(tile_for(launch)), tiles(divide_up(launch.size, tile)),
         news(allocate<Sides>(launch.space, "moda::grid::tile_news", volume(tiles))),
         queue(allocate<Cell>(launch.space, "moda::grid::tile_queue",
                              volume(divide_up(tiles, {2, 2, 2}))))
@@ -48,9 +59,11 @@ inline void start_front(Launch const& launch, Front const& front, CellSet const&
         Cell const low = which * front.tile;
         for (int z = low.z; z < min(low.z + front.tile.z, size.z); ++z) {
           for (int y = low.y; y < min(low.y + front.tile.y, size.y); ++y) {
-            if (open.word({z, y, low.x}) != first_bits(size.x - low.x)) {
-              front.tell(which, first_bits(27));
-              return;
+            for (int x = low.x; x < min(low.x + front.tile.x, size.x); x += word_cells) {
+              if (open.word({z, y, x}) != first_bits(size.x - x)) {
+                front.tell(which, first_bits(27));
+                return;
+              }
             }
           }
         }

@@ -41,6 +41,13 @@ KOKKOS_FORCEINLINE_FUNCTION Index flatten(Cell size, Cell cell)
 
 KOKKOS_FORCEINLINE_FUNCTION Cell unflatten(Cell size, Index index)
 {
+  // A 64-bit division takes several times as long, on a CPU and on a GPU.
+  if (index <= 0xFFFFFFFF) {
+    auto const place = static_cast<unsigned>(index);
+    unsigned const row = place / size.x;
+    return {static_cast<int>(row / size.y), static_cast<int>(row % size.y),
+            static_cast<int>(place % size.x)};
+  }
   Index const row = index / size.x;
   return {static_cast<int>(row / size.y), static_cast<int>(row % size.y),
           static_cast<int>(index % size.x)};

@@ -127,6 +127,16 @@ struct RelaxLabels : Chains<Real> {
   }
 };
 
+/// The reachable rows that lie in the grid.
+KOKKOS_FORCEINLINE_FUNCTION unsigned rows_around(Cell cell, Cell size)
+{
+  auto const range = [](int i, int extent, int stride) {
+    return static_cast<unsigned>(first_bits(stride * min(extent - i + 2, 5)) &
+                                 ~first_bits(stride * max(2 - i, 0)));
+  };
+  return range(cell.z, size.z, 5) & range(cell.y, size.y, 1) * 0x108421;
+}
+
 /// Points each blocked cell along the step that gave its label: the first of them, if they tie.
 template <class Real>
 struct ChooseCheapestStep : Chains<Real> {
@@ -136,10 +146,7 @@ struct ChooseCheapestStep : Chains<Real> {
   KOKKOS_FORCEINLINE_FUNCTION Word operator()(L /*lanes*/, Cell first, Word cells) const
   {
     using Integers = typename L::Integers;
-    unsigned rows = 0;
-    for (int r = 0; r < reachable_rows; ++r) {
-      rows |= unsigned{contains(this->size, first + Cell{r / 5 - 2, r % 5 - 2, 0})} << r;
-    }
+    unsigned const rows = rows_around(first, this->size);
     auto const label = this->tau.template load<L>(first);
     auto const least = next_number<L>(label, -1);
     Integers best = Integers{} + step_codes;

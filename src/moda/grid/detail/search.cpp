@@ -20,7 +20,8 @@ struct ShellSearch : Search<Real> {
     Each<Reals> overall;
     Each<Reals> of_group[W > 1 ? Options::most_samples / sample_group : 1];
   };
-  static_assert(brick.x % (parts * W) == 0 && Options::most_samples / sample_group <= word_cells);
+  static_assert(search_brick.x % (parts * W) == 0 &&
+                Options::most_samples / sample_group <= word_cells);
 
   using Search<Real>::size;
   using Search<Real>::rule;
@@ -29,7 +30,7 @@ struct ShellSearch : Search<Real> {
   using Search<Real>::transparency;
   using Search<Real>::selection;
 
-  KOKKOS_FORCEINLINE_FUNCTION Word operator()(Team const& team, Cell word, Word interior) const
+  MODA_FLATTEN KOKKOS_FUNCTION Word operator()(Team const& team, Cell word, Word interior) const
   {
     return share_blocks<parts * W>(team, word, interior, [&](Cell first, Word cells) {
       Each<Directions<L>> const directions = search(first, cells);
@@ -53,9 +54,9 @@ struct ShellSearch : Search<Real> {
       threshold[p] = min(own[p] / rule.f_dec, L::all(outside<Real> / 2));
     }
     Each<Directions<L>> directions{};
-    auto const examine = [&](Shell const& shell, auto const& weight) {
+    auto const examine = [&](Shell const& shell, Word groups, auto const& weight) {
       Maxima maxima;
-      find_maxima(shell, weight, maxima);
+      find_maxima(shell, groups, weight, maxima);
       Each<Word> hits;
       Word all_hits = 0;
       MODA_UNROLL
@@ -68,25 +69,35 @@ struct ShellSearch : Search<Real> {
       }
       searching &= ~all_hits;
       auto const means = weighted_means(shell, weight);
-      auto const matches = find_matches(shell, weight, maxima);
       MODA_UNROLL
       for (int p = 0; p < parts; ++p) {
-        directions[p].take(
-            L::mask(hits[p]),
-            way_out(shell, means[p].times(1 / (maxima.overall[p] - own[p])), matches[p]));
+        // No sample matches this, so the other lanes make no work.
+        maxima.overall[p] = L::mask(hits[p]) ? maxima.overall[p] : L::all(infinity<Real>);
+      }
+      auto const matches = find_matches(shell, groups, weight, maxima);
+      MODA_UNROLL
+      for (int p = 0; p < parts; ++p) {
+        if (hits[p] != 0) {
+          directions[p].take(L::mask(hits[p]),
+                             way_out(shell, hits[p],
+                                     means[p].times(1 / (maxima.overall[p] - own[p])), matches[p]));
+        }
       }
     };
 
     Cell const last = first + Cell{0, 0, parts * W - 1};
     Index const centre = transparency.template place<L>(first);
-    for (int s = bounds.first_shell(first); searching != 0 && s < table.shells.extent_int(0); ++s) {
+    Prospects const& prospects = bounds.prospects_of(first);
+    for (int s = prospects.first_shell; searching != 0 && s < table.shells.extent_int(0); ++s) {
       Shell const& shell = table.shells(s);
+      Word const groups =
+          prospects.groups(s) & first_bits((shell.end - shell.begin) / sample_group);
       if (contains(size, first - shell.reach) && contains(size, last + shell.reach)) {
-        examine(shell, [&](int j, int p) {
+        examine(shell, groups, [&](int j, int p) {
           return L::load(transparency.values, centre + p * W + table.jumps(j));
         });
       } else {
-        examine(shell, [&](int j, int p) {
+        examine(shell, groups, [&](int j, int p) {
           return load_anywhere(first + table.samples(j).offset + Cell{0, 0, p * W});
         });
       }
@@ -112,11 +123,13 @@ struct ShellSearch : Search<Real> {
   }
 
   template <class Weight>
-  static KOKKOS_FORCEINLINE_FUNCTION void find_maxima(Shell const& shell, Weight const& weight,
-                                                      Maxima& maxima)
+  static KOKKOS_FORCEINLINE_FUNCTION void find_maxima(Shell const& shell, Word groups,
+                                                      Weight const& weight, Maxima& maxima)
   {
     maxima.overall = {};
-    for (int j = shell.begin, g = 0; j < shell.end; j += sample_group, ++g) {
+    for (; groups != 0; groups &= groups - 1) {
+      int const g = lowest_bit(groups);
+      int const j = shell.begin + g * sample_group;
       Each<Reals> largest{};
       MODA_UNROLL
       for (int k = 0; k < sample_group; ++k) {
@@ -154,18 +167,17 @@ struct ShellSearch : Search<Real> {
 
   /// Sums the tags of the clearest samples. Neighbours mostly find theirs in the same few groups.
   template <class Weight>
-  KOKKOS_FORCEINLINE_FUNCTION Each<Integers> find_matches(Shell const& shell, Weight const& weight,
-                                                          Maxima const& maxima) const
+  KOKKOS_FORCEINLINE_FUNCTION Each<Integers>
+  find_matches(Shell const& shell, Word groups, Weight const& weight, Maxima const& maxima) const
   {
-    int const count = (shell.end - shell.begin) / sample_group;
-    Word groups = W > 1 ? 0 : first_bits(count);
-    for (int g = 0; W > 1 && g < count; ++g) {
+    for (Word left = groups; W > 1 && left != 0; left &= left - 1) {
+      int const g = lowest_bit(left);
       typename L::Mask found{};
       MODA_UNROLL
       for (int p = 0; p < parts; ++p) {
         found |= maxima.of_group[g][p] == maxima.overall[p];
       }
-      groups |= Word{L::bits(found) != 0} << g;
+      groups ^= Word{L::bits(found) == 0} << g;
     }
     Each<Integers> matches{};
     for (; groups != 0; groups &= groups - 1) {
@@ -184,15 +196,18 @@ struct ShellSearch : Search<Real> {
   }
 
   /// The mean direction, or that of the clearest sample where the two disagree.
-  KOKKOS_FORCEINLINE_FUNCTION Directions<L> way_out(Shell const& shell, Directions<L> const& mean,
-                                                    Integers matches) const
+  KOKKOS_FORCEINLINE_FUNCTION Directions<L>
+  way_out(Shell const& shell, Word cells, Directions<L> const& mean, Integers matches) const
   {
     auto const tied = matches >= 2 * one_match;
     Integers const place = tied ? Integers{} : matches & (one_match - 1);
-    auto const component = [&](int axis) {
-      return L::gather(&table.directions(axis * table.samples.size() + shell.begin), place);
-    };
-    Directions<L> way{component(0), component(1), component(2)};
+    Directions<L> way;
+    do { // neighbours mostly share their clearest sample
+      auto const own = L::lane(place, lowest_bit(cells));
+      Real const(&toward)[3] = table.directions(shell.begin + own).components;
+      way.take(place == own, {L::all(toward[0]), L::all(toward[1]), L::all(toward[2])});
+      cells &= ~L::bits(place == own);
+    } while (W > 1 && cells != 0);
     Reals const overlap = mean.dot(way);
     Reals const length_squared = mean.dot(mean);
     Real const limit = rule.cos_limit * magnitude(rule.cos_limit);

@@ -23,6 +23,32 @@ std::vector<Point> unit_points(std::vector<int> const& axes, int count)
   return points;
 }
 
+/// Halves the samples along their widest axis, again and again, until each part is one group.
+void gather_groups(std::vector<SamplePoint>& shell)
+{
+  using Part = std::pair<std::vector<SamplePoint>::iterator, std::vector<SamplePoint>::iterator>;
+  for (std::vector<Part> parts{{shell.begin(), shell.end()}}; !parts.empty();) {
+    auto const [begin, end] = parts.back();
+    parts.pop_back();
+    int const groups = divide_up(static_cast<int>(end - begin), sample_group);
+    if (groups < 2) {
+      continue;
+    }
+    auto const along = [](int axis) {
+      return [axis](auto const& a, auto const& b) { return a.direction[axis] < b.direction[axis]; };
+    };
+    PerAxis<double> widths{};
+    for (int axis = 0; axis < 3; ++axis) {
+      auto const [low, high] = std::minmax_element(begin, end, along(axis));
+      widths[axis] = high->direction[axis] - low->direction[axis];
+    }
+    auto const widest = std::max_element(widths.begin(), widths.end()) - widths.begin();
+    std::stable_sort(begin, end, along(static_cast<int>(widest)));
+    parts.emplace_back(begin, begin + groups / 2 * sample_group);
+    parts.emplace_back(begin + groups / 2 * sample_group, end);
+  }
+}
+
 } // namespace
 
 std::vector<std::vector<SamplePoint>>
@@ -65,6 +91,7 @@ make_shells(PerAxis<Index> const& extents, PerAxis<double> const& spacing, Optio
     for (auto const& cell : cells) {
       shell.push_back(cell.second);
     }
+    gather_groups(shell);
     if (radius == limit) {
       break;
     }

@@ -18,7 +18,8 @@ struct SamplePoint {
 };
 
 /// Shells from the smallest up. The last one either has the largest radius allowed, or leaves the
-/// grid from every cell. Points that round to one cell are merged.
+/// grid from every cell. Points that round to one cell are merged, and each group
+/// of samples lies close together.
 std::vector<std::vector<SamplePoint>>
 make_shells(PerAxis<Index> const& extents, PerAxis<double> const& spacing, Options const& options);
 
@@ -42,8 +43,12 @@ struct Sample {
 
 template <class Real>
 struct ShellTable {
-  /// Unit vectors toward the samples: all first components, all second, all third.
-  Array<Real> directions;
+  struct Direction {
+    Real components[3];
+  };
+
+  /// Unit vectors toward the samples. Few are read, so they are kept apart.
+  Array<Direction> directions;
   Array<Shell> shells;
   Array<Sample<Real>> samples;
   /// Each sample's distance in memory, in the field that is being searched.
@@ -57,7 +62,7 @@ ShellTable<Real> make_shell_table(ExecutionSpace const& space,
 {
   std::vector<Shell> shells;
   std::vector<Sample<Real>> samples;
-  std::vector<Real> directions[3];
+  std::vector<typename ShellTable<Real>::Direction> directions;
   for (auto const& shell : points) {
     PerAxis<int> reach{};
     double farthest = 0;
@@ -68,11 +73,12 @@ ShellTable<Real> make_shell_table(ExecutionSpace const& space,
       bool const padding = place >= count;
       SamplePoint const& point = shell[padding ? count - 1 : place];
       Sample<Real>& sample = samples.emplace_back();
+      directions.emplace_back();
       sample.offset = order.cell(point.offset);
       sample.tag = padding ? 0 : one_match + place;
       for (int axis = 0; axis < 3; ++axis) {
         sample.pull[axis] = padding ? 0 : static_cast<Real>(point.pull[axis]);
-        directions[axis].push_back(static_cast<Real>(point.direction[axis]));
+        directions.back().components[axis] = static_cast<Real>(point.direction[axis]);
         reach[axis] = max(reach[axis], magnitude(point.offset[axis]));
       }
       farthest = max(farthest, std::hypot(point.offset[0], point.offset[1], point.offset[2]));
@@ -80,10 +86,8 @@ ShellTable<Real> make_shell_table(ExecutionSpace const& space,
     shells.push_back(
         {begin, static_cast<int>(samples.size()), order.cell(reach), static_cast<float>(farthest)});
   }
-  for (int axis = 1; axis < 3; ++axis) {
-    directions[0].insert(directions[0].end(), directions[axis].begin(), directions[axis].end());
-  }
-  return {upload(space, "moda::grid::directions", directions[0]),
+
+  return {upload(space, "moda::grid::directions", directions),
           upload(space, "moda::grid::shells", shells),
           upload(space, "moda::grid::samples", samples),
           allocate<Index>(space, "moda::grid::jumps", static_cast<Index>(samples.size()))};

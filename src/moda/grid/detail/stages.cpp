@@ -57,7 +57,7 @@ void GridStages<Real>::solve(Strided<Real const> const& kappa, Strided<Real> con
     }
   });
   run_stage(space(), statistics_, "shell_bounds", [&] {
-    bound_shells(launch_, interior_, chains.tau, shells_.shells, options_.f_dec, bounds_);
+    bound_shells(launch_, interior_, chains.tau, shells_, options_.f_dec, bounds_);
   });
   run_stage(space(), statistics_, "shell_search", [&] {
     SearchRule<Real> const rule{static_cast<Real>(options_.f_dec),

@@ -18,7 +18,26 @@ KOKKOS_FORCEINLINE_FUNCTION constexpr Sides side_bit(int z, int y, int x)
 inline constexpr int reachable_rows = 25;
 inline constexpr int own_row = 12;
 
-/// The part of a row that lies in one tile, and why it needs an update.
+/// News of changes is kept for groups of cells, as one word for each row of a tile.
+inline constexpr int group_cells = 16;
+inline constexpr int word_groups = word_cells / group_cells;
+
+/// The cells of the lowest `word_groups` groups.
+KOKKOS_FORCEINLINE_FUNCTION Word cells_of_groups(Word groups)
+{
+  return ((groups & 15) * 0x200040008001 & 0x1000100010001) * first_bits(group_cells);
+}
+
+KOKKOS_FORCEINLINE_FUNCTION Word groups_of_cells(Word cells)
+{
+  Word groups = 0;
+  for (int g = 0; g < word_groups; ++g) {
+    groups |= Word{((cells >> g * group_cells) & first_bits(group_cells)) != 0} << g;
+  }
+  return groups;
+}
+
+/// One word of a row, and why it needs an update.
 struct RowUpdate {
   Cell first;
   Word open;        ///< the cells that may change
@@ -65,7 +84,9 @@ public:
 
   KOKKOS_FUNCTION TileVisit(Team const& team, Cell size, Cell tile, Cell which)
       : team_(team), size_(size), origin_(which * tile), rows_{min(tile.z, size.z - origin_.z),
-                                                               min(tile.y, size.y - origin_.y), 1},
+                                                               min(tile.y, size.y - origin_.y),
+                                                               min(tile.x, size.x - origin_.x)},
+        groups_(divide_up(rows_.x, group_cells)),
         notices_(static_cast<Notice*>(team.team_shmem().get_shmem(sizeof(Notice) * map_size(tile))))
   {
   }
@@ -93,7 +114,12 @@ public:
 
 private:
   struct Notice {
-    Word cells, sources;
+    Word groups, sources;
+  };
+
+  struct RowChange {
+    Word groups; ///< those within a step of a changed cell
+    bool low_end, high_end;
   };
 
   static KOKKOS_FORCEINLINE_FUNCTION int map_size(Cell rows)
@@ -110,8 +136,10 @@ private:
   {
     for (int z = 0; z < rows_.z; ++z) {
       for (int y = 0; y < rows_.y; ++y) {
-        if (open.word(origin_ + Cell{z, y, 0}) != 0) {
-          return true;
+        for (int x = 0; x < rows_.x; x += word_cells) {
+          if (open.word(origin_ + Cell{z, y, x}) != 0) {
+            return true;
+          }
         }
       }
     }
@@ -138,8 +166,8 @@ private:
       if (along_x == 0) {
         continue;
       }
-      Word const cells =
-          (along_x & 2) != 0 ? ~Word{0} : (along_x & 1) * 3 | Word{along_x / 4 * 3} << 62;
+      Word const groups =
+          (along_x & 2) != 0 ? ~Word{0} : (along_x & 1) | Word{along_x / 4} << (groups_ - 1);
       Kokkos::parallel_for(Kokkos::TeamThreadRange(team_, rows_.z), [&](int z) {
         unsigned const planes = rows_in(side / 3 - 1, z, origin_.z, rows_.z, size_.z);
         unsigned spread = 0;
@@ -148,7 +176,7 @@ private:
         }
         for (int y = 0; y < rows_.y && planes != 0; ++y) {
           unsigned const rows = rows_in(side % 3 - 1, y, origin_.y, rows_.y, size_.y);
-          notice(z, y).cells |= rows != 0 ? cells : 0;
+          notice(z, y).groups |= rows != 0 ? groups : 0;
           notice(z, y).sources |= spread * rows;
         }
       });
@@ -165,54 +193,87 @@ private:
       for (int j = 0; j < rows_.y; ++j) {
         Cell const row{down_z ? rows_.z - 1 - k : k, down_y ? rows_.y - 1 - j : j, 0};
         Notice const told = notice(row.z, row.y);
-        if (told.cells == 0) {
+        if (told.groups == 0) {
           continue;
         }
-        Word& cells = open.word(origin_ + row);
-        RowUpdate const update{origin_ + row, cells, told.cells & cells,
-                               static_cast<unsigned>(told.sources)};
-        if (update.cells == 0) {
-          continue;
-        }
-        if (int const next = row.z + (down_z ? -1 : 1); next >= 0 && next < rows_.z) {
-          rule.expect(origin_ + Cell{next, row.y, 0}, update.cells);
-        }
-        Word const changed = rule(team_, update);
+        int const ahead = row.z + (down_z ? -1 : 1);
+        RowChange const change = update_row(rule, open, origin_ + row, told,
+                                            ahead >= 0 && ahead < rows_.z ? ahead - row.z : 0);
+        team_.team_barrier();
         Kokkos::single(Kokkos::PerTeam(team_), [&] {
-          if (changed != 0) {
-            give_notice(row, widen(changed, step_reach));
-            if (Rule::closes_cells) {
-              cells &= ~changed;
-            }
+          if (change.groups != 0) {
+            give_notice(row, change.groups);
           }
           notice(row.z, row.y) = {};
         });
         team_.team_barrier();
-        touched |= changed != 0 ? sides_near(row, changed) : 0;
-        any = any || changed != 0;
+        touched |= change.groups != 0 ? sides_near(row, change) : 0;
+        any = any || change.groups != 0;
       }
     }
     return any;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION void give_notice(Cell row, Word cells) const
+  /// Updates the words of a row that have news, and those that a change then runs on into. The
+  /// next plane of the sweep is `ahead` planes on.
+  template <class Rule>
+  KOKKOS_FORCEINLINE_FUNCTION RowChange update_row(Rule const& rule, CellSet const& open,
+                                                   Cell first, Notice told, int ahead) const
+  {
+    RowChange change{};
+    auto sources = static_cast<unsigned>(told.sources);
+    for (Word pending = told.groups; (pending &= first_bits(groups_)) != 0;) {
+      int const group = lowest_bit(pending) & -word_groups;
+      Cell const word = first + Cell{0, 0, group * group_cells};
+      Word& cells = open.word(word);
+      RowUpdate const update{word, cells, cells_of_groups(pending >> group) & cells, sources};
+      pending &= ~(first_bits(word_groups) << group);
+      if (update.cells == 0) {
+        continue;
+      }
+      if (ahead != 0) {
+        rule.expect(word + Cell{ahead, 0, 0}, update.cells);
+      }
+      Word const changed = rule(team_, update);
+      if (changed == 0) {
+        continue;
+      }
+      if constexpr (Rule::closes_cells) {
+        Kokkos::single(Kokkos::PerTeam(team_), [&] { cells &= ~changed; });
+        team_.team_barrier();
+      }
+      Word const before = (Word{1} << group) >> 1;
+      Word const after = (Word{1} << group) << word_groups;
+      bool const low = (changed & 3) != 0;
+      bool const high = (changed >> (word_cells - step_reach)) != 0;
+      change.groups |= groups_of_cells(widen(changed, step_reach)) << group | (low ? before : 0) |
+                       (high ? after : 0);
+      change.low_end = change.low_end || (low && group == 0);
+      change.high_end = change.high_end || (high && group + word_groups >= groups_);
+      pending |= (changed & 1) * before | (changed >> (word_cells - 1)) * after;
+      sources |= 1U << own_row;
+    }
+    return change;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION void give_notice(Cell row, Word groups) const
   {
     for (int z = -step_reach; z <= step_reach; ++z) {
       Notice* const middle = &notice(row.z - z, row.y);
       for (int y = -step_reach; y <= step_reach; ++y) {
-        middle[-y].cells |= cells;
+        middle[-y].groups |= groups;
         middle[-y].sources |= Word{1} << (own_row + 5 * z + y);
       }
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Sides sides_near(Cell row, Word cells) const
+  KOKKOS_FORCEINLINE_FUNCTION Sides sides_near(Cell row, RowChange change) const
   {
     auto const spread = [](Sides sides, int shift, bool low, bool high) {
       return sides | (low ? sides >> shift : 0) | (high ? sides << shift : 0);
     };
     Sides sides = side_bit(0, 0, 0);
-    sides = spread(sides, 1, (cells & 3) != 0, (cells >> (word_cells - step_reach)) != 0);
+    sides = spread(sides, 1, change.low_end, change.high_end);
     sides = spread(sides, 3, row.y < step_reach, row.y >= rows_.y - step_reach);
     sides = spread(sides, 9, row.z < step_reach, row.z >= rows_.z - step_reach);
     return sides & ~side_bit(0, 0, 0);
@@ -220,6 +281,7 @@ private:
 
   Team const& team_;
   Cell size_, origin_, rows_;
+  int groups_;
   Notice* notices_;
 };
 
