@@ -6,12 +6,18 @@ endif()
 
 include(build_info.cmake)
 
+# These parse and print. Optimising their libraries' headers would double the time of the build.
+set(text_sources command_line.cpp compare.cpp json.cpp
+  sweep/analysis.cpp sweep/command.cpp sweep/tables.cpp)
+set_source_files_properties(${text_sources} PROPERTIES COMPILE_OPTIONS -O0)
+
 # The tests use the problems and the verification too.
-add_library(moda_miniapp STATIC
-  command_line.cpp compare.cpp deck.cpp destinations.cpp difference.cpp errors.cpp json.cpp
-  list.cpp machine.cpp report.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
+add_library(moda_miniapp STATIC ${text_sources}
+  deck.cpp destinations.cpp difference.cpp errors.cpp list.cpp machine.cpp performance_model.cpp
+  report.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
   grid/description.cpp grid/input.cpp grid/output.cpp grid/run.cpp grid/verification.cpp
-  problems/on_grid.cpp)
+  problems/on_grid.cpp
+  sweep/child_process.cpp sweep/plan.cpp)
 target_include_directories(moda_miniapp PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(moda_miniapp
   PUBLIC moda::io
@@ -22,6 +28,3 @@ add_executable(moda_program main.cpp)
 target_link_libraries(moda_program PRIVATE moda_miniapp)
 set_target_properties(moda_program PROPERTIES OUTPUT_NAME moda)
 moda_set_flags(moda_program)
-
-# These parse and print. Optimising their libraries' headers would double the time of the build.
-set_source_files_properties(command_line.cpp compare.cpp json.cpp PROPERTIES COMPILE_OPTIONS -O0)

@@ -20,7 +20,7 @@ inline constexpr ProblemEntry problems[] = {
 
 inline ProblemEntry const& entry(Problem problem) { return problems[static_cast<int>(problem)]; }
 
-enum class Method { moda };
+enum class Method { moda, local_rays, shared_rays, global_rays };
 
 struct MethodEntry {
   char const* name;
@@ -29,7 +29,11 @@ struct MethodEntry {
 
 /// In the order of the enumeration.
 inline constexpr MethodEntry methods[] = {
-    {"moda", "Shell search, successor selection, chain integration and least-cost repair"}};
+    {"moda", "Shell search, successor selection, chain integration and least-cost repair"},
+    {"local-rays", "The least of 98 straight rays from each cell, each marched to the outside"},
+    {"shared-rays",
+     "The same depths as local-rays, in linear time, from rays that share their tails"},
+    {"global-rays", "Radial rays from the middle of the box: 30 x 60 in 3D, 64 in 2D"}};
 
 inline MethodEntry const& entry(Method method) { return methods[static_cast<int>(method)]; }
 

@@ -1,6 +1,7 @@
 #include "json.hpp"
 
 #include "machine.hpp"
+#include "performance_model.hpp"
 #include "runtime.hpp"
 
 namespace miniapp {
@@ -50,7 +51,11 @@ std::string json_text(Json const& json)
 std::string report_json(Report const& report)
 {
   Json stages;
+  Json model;
   for (StageReport const& stage : report.stages) {
+    double const bytes = least_traffic(report, stage.name);
+    model[stage.name] = {{"bytes_per_cell", bytes},
+                         {"share_of_bandwidth", share_of_bandwidth(report, bytes, stage.seconds)}};
     stages[stage.name] = stage.seconds;
   }
   Json json{{"format_version", format_version},
@@ -68,6 +73,7 @@ std::string report_json(Report const& report)
             {"cells_per_second", report.cells_per_second()},
             {"stages", stages},
             {"pass_seconds", report.pass_seconds},
+            {"model", model},
             {"verified", report.verified()},
             {"faults", report.faults},
             {"checksum", report.checksum_text()}};

@@ -9,6 +9,7 @@
 #include <filesystem>
 #include <fstream>
 
+#include <sched.h>
 #include <sys/resource.h>
 #include <unistd.h>
 
@@ -96,6 +97,24 @@ void require_memory(double bytes, std::string const& what)
                                     bytes_text(available),
                                     " is available; use fewer cells or a larger machine"));
   }
+}
+
+void unbind_this_thread()
+{
+#if defined(_OPENMP) && defined(__linux__)
+  cpu_set_t all;
+  CPU_ZERO(&all);
+  for (int place = 0; place < omp_get_num_places(); ++place) {
+    std::vector<int> ids(omp_get_place_num_procs(place));
+    omp_get_place_proc_ids(place, ids.data());
+    for (int const id : ids) {
+      CPU_SET(id, &all);
+    }
+  }
+  if (CPU_COUNT(&all) != 0) {
+    sched_setaffinity(0, sizeof all, &all);
+  }
+#endif
 }
 
 std::string environment(char const* name)

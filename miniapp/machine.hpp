@@ -20,6 +20,10 @@ Index peak_memory_bytes();
 /// Throws, with both amounts, unless `bytes` more of host memory are to be had.
 void require_memory(double bytes, std::string const& what);
 
+/// OpenMP binds the first thread to one place as the program loads, and child processes would
+/// inherit that. This gives the thread all places back.
+void unbind_this_thread();
+
 /// An environment variable, or "" if it is not set.
 std::string environment(char const* name);
 

@@ -19,6 +19,7 @@ struct Command {
 
 constexpr Command commands[] = {
     {"run", run_command, "One calculation, timed and verified (the default)"},
+    {"sweep", sweep_command, "The scaling study over sizes, threads and methods"},
     {"compare", compare_command, "Error norms of one result against another"},
     {"list", list_command, "Problems, methods, and the back ends of this build"}};
 

@@ -1,5 +1,6 @@
 #include "report.hpp"
 
+#include "performance_model.hpp"
 #include "runtime.hpp"
 #include "terminal.hpp"
 
@@ -16,15 +17,20 @@ std::string row(char const* heading, std::string const& text)
 
 std::string stage_table(Report const& report)
 {
-  auto const line = [&](std::string const& name, double seconds) {
-    return formatted("%-20s %10.4f %6.1f %% %8.1f\n", name.c_str(), seconds,
-                     100 * seconds / report.seconds.median, seconds / report.pass_seconds);
+  auto const line = [&](std::string const& name, double seconds, double bytes) {
+    return formatted("%-20s %10.4f %6.1f %% %8.1f %11.2f %8.0f %%\n", name.c_str(), seconds,
+                     100 * seconds / report.seconds.median, seconds / report.pass_seconds, bytes,
+                     100 * share_of_bandwidth(report, bytes, seconds));
   };
-  std::string text = formatted("%-20s %10s %8s %8s\n", "Stage", "Seconds", "Share", "Passes");
+  std::string text = formatted("%-20s %10s %8s %8s %11s %10s\n", "Stage", "Seconds", "Share",
+                               "Passes", "Bytes/cell", "Bandwidth");
+  double all_bytes = 0;
   for (StageReport const& stage : report.stages) {
-    text += line(stage.name, stage.seconds);
+    double const bytes = least_traffic(report, stage.name);
+    text += line(stage.name, stage.seconds, bytes);
+    all_bytes += bytes;
   }
-  return text + line("whole solve", report.seconds.median);
+  return text + line("whole solve", report.seconds.median, all_bytes);
 }
 
 } // namespace
@@ -72,8 +78,10 @@ std::string report_text(Report const& report)
   text += row("One pass",
               formatted("%.4g s to read kappa and write tau, %.3g GB/s", report.pass_seconds,
                         2e-9 * report.bytes * cells / report.pass_seconds));
-  text += row("Cells", formatted("%.1f %% escape, %.1f %% were blocked", share(report.escape_cells),
-                                 share(report.blocked_cells)));
+  text += row("Cells", formatted("%.1f %% escape", share(report.escape_cells)) +
+                           (s.method == Method::moda
+                                ? formatted(", %.1f %% were blocked", share(report.blocked_cells))
+                                : ""));
   text += row("Largest depth", formatted("%.6g", report.deepest));
   if (report.errors) {
     text += row("Error", errors_text(*report.errors) +

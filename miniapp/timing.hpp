@@ -46,6 +46,7 @@ void time_solves(Report& report, Solver& solver, Field const& kappa, Field const
       }
     }
   }
+  show_progress("Verifying");
   auto const& statistics = solver.statistics();
   report.seconds = timing_of(whole);
   for (std::size_t i = 0; i < by_stage.size(); ++i) {

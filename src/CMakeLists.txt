@@ -18,7 +18,10 @@ moda_add_library(moda moda
   moda/grid/detail/search.cpp
   moda/grid/detail/shell_bounds.cpp
   moda/grid/detail/shells.cpp
-  moda/grid/detail/stages.cpp)
+  moda/grid/detail/stages.cpp
+  moda/rays/solver.cpp
+  moda/rays/detail/global_rays.cpp
+  moda/rays/detail/local_rays.cpp)
 target_include_directories(moda PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
   $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>

@@ -9,7 +9,7 @@
 #include "terminal.hpp"
 #include "timing.hpp"
 
-#include <moda/grid/solver.hpp>
+#include <moda/moda.hpp>
 
 namespace miniapp {
 namespace {
@@ -20,9 +20,14 @@ void require_room(Report const& report, GridDescription const& description)
   double const cells = count_of(description.shape);
   auto const extents = description.geometry().extents;
   double const rows = cells / static_cast<double>(extents[2]);
-  // kappa, tau, a successor, a mask and three bits a cell; the solver pads its rows.
+  // kappa, tau, a mask, a successor and a few bits for each cell; the solver pads its rows.
   bool const masked = s.generated() ? !s.escape_layer : !s.escape_mask.empty();
-  double const bytes = cells * (2 * report.bytes + (masked ? 2.5 : 1.5)) + rows * 48;
+  double bytes = cells * (2 * report.bytes + (masked ? 2.6 : 1.6)) + rows * 48;
+  if (s.method == Method::local_rays || s.method == Method::shared_rays) {
+    bytes += 2 * report.bytes *
+                 count_of({extents[0] > 1 ? extents[0] + 4 : 1, extents[1] + 4, extents[2] + 36}) -
+             cells;
+  }
   std::string const what = concat("a grid of ", join(description.shape, " x "), " cells in ",
                                   report.precision(), " precision");
   // A device refuses an allocation itself, whereas a host may grant it and kill the process later.
@@ -36,10 +41,21 @@ void require_room(Report const& report, GridDescription const& description)
 template <class Real>
 void solve(Report& report, GridResult<Real> const& result)
 {
-  moda::GridSolver<Real, 3> solver({}, result.grid.geometry, result.options);
+  Method const method = report.settings.method;
+  if (method == Method::moda) {
+    moda::GridSolver<Real, 3> solver({}, result.grid.geometry, result.options);
+    time_solves(report, solver, result.grid.kappa, result.tau);
+    report.faults = result.check_chains(solver.successors());
+    return;
+  }
+  auto const rays = method == Method::local_rays    ? moda::Rays::local
+                    : method == Method::shared_rays ? moda::Rays::local_shared
+                                                    : moda::Rays::global;
+  moda::RaySolver<Real, 3> solver({}, result.grid.geometry, rays, result.options);
   time_solves(report, solver, result.grid.kappa, result.tau);
-  show_progress("Verifying");
-  report.faults = result.check_chains(solver.successors());
+  if (rays != moda::Rays::global) {
+    report.faults = result.check_rays();
+  }
 }
 
 template <class Real>

@@ -27,6 +27,35 @@ KOKKOS_INLINE_FUNCTION Cell step_of(std::uint8_t successor)
   return {step[0], step[1], step[2]};
 }
 
+/// The optical depth of a step, in double precision.
+template <class Real>
+struct StepCost {
+  Field<Real> kappa;
+  bool end_points;
+  /// By successor byte.
+  moda::detail::Array<double> lengths;
+
+  explicit StepCost(GridResult<Real> const& result)
+      : kappa(result.grid.kappa), end_points(result.options.paper)
+  {
+    std::vector<double> values(256);
+    for (int byte = 0; byte < 256; ++byte) {
+      Cell const d = step_of(byte);
+      auto const& h = result.grid.geometry.spacing;
+      values[byte] = std::hypot(d.z * h[0], d.y * h[1], d.x * h[2]);
+    }
+    lengths = moda::detail::upload({}, "moda::app::step_lengths", values);
+  }
+
+  KOKKOS_FUNCTION double operator()(Cell a, std::uint8_t byte) const
+  {
+    Cell const d = step_of(byte);
+    Cell const v = end_points ? Cell{} : Cell{d.z / 2, d.y / 2, d.x / 2};
+    return lengths(byte) / 4 *
+           (double{at(kappa, a)} + at(kappa, a + v) + at(kappa, a + d - v) + at(kappa, a + d));
+  }
+};
+
 /// Where the depth falls along a step, that step is on no loop. So only level stretches need a
 /// walk.
 template <class Real>
@@ -100,16 +129,8 @@ Faults GridResult<Real>::check_chains(Successors const& successors) const
     return faults; // the other checks would follow it
   }
 
-  std::vector<double> step_lengths(256);
-  for (int byte = 0; byte < 256; ++byte) {
-    Cell const d = step_of(byte);
-    auto const& h = grid.geometry.spacing;
-    step_lengths[byte] = std::hypot(d.z * h[0], d.y * h[1], d.x * h[2]);
-  }
-  auto const lengths = moda::detail::upload({}, "moda::app::step_lengths", step_lengths);
-  auto const kappa = grid.kappa;
+  StepCost<Real> const cost(*this);
   auto const depth = tau;
-  bool const end_points = options.paper;
   double const rounding = 4 * std::numeric_limits<Real>::epsilon();
   double const underflow = std::numeric_limits<Real>::min();
   check_cells(
@@ -117,12 +138,8 @@ Faults GridResult<Real>::check_chains(Successors const& successors) const
         if (escapes(a)) {
           return false;
         }
-        Cell const d = step_of(at(successors, a));
-        Cell const b = a + d;
-        Cell const v = end_points ? Cell{} : Cell{d.z / 2, d.y / 2, d.x / 2};
-        double const sum =
-            double{at(kappa, a)} + at(kappa, a + v) + at(kappa, b - v) + at(kappa, b);
-        double const expected = at(depth, b) + lengths(at(successors, a)) / 4 * sum;
+        Cell const b = a + step_of(at(successors, a));
+        double const expected = at(depth, b) + cost(a, at(successors, a));
         return !(magnitude(at(depth, a) - expected) <= rounding * expected + underflow) ||
                at(depth, a) < at(depth, b);
       });
@@ -131,6 +148,40 @@ Faults GridResult<Real>::check_chains(Successors const& successors) const
   never_escapes.cleared =
       decltype(never_escapes.cleared)("moda::app::cleared", volume(size) / 64 + 1);
   check_cells(faults, "the chain never escapes", size, never_escapes);
+  return faults;
+}
+
+template <class Real>
+Faults GridResult<Real>::check_rays() const
+{
+  Cell const size = grid.size();
+  Escapes const escapes(grid.geometry);
+  StepCost<Real> const cost(*this);
+  auto const depth = tau;
+  std::uint64_t const one_in = volume(size) / 4096 + 1;
+  double const boundary = static_cast<Real>(options.tau_boundary);
+  // Each step of a ray may round.
+  double const rounding = (4.0 + size.z + size.y + size.x) * std::numeric_limits<Real>::epsilon();
+  double const underflow = std::numeric_limits<Real>::min();
+  Faults faults;
+  check_cells(
+      faults, "tau is not the least depth along the rays", size, KOKKOS_LAMBDA(Cell start) {
+        if (escapes(start) || mixed(flatten(size, start)) % one_in != 0) {
+          return false;
+        }
+        double least = infinity<double>;
+        for (int byte = 0; byte < 125; ++byte) {
+          Cell const d = step_of(byte);
+          bool const is_step = ((d.z | d.y | d.x) & 1) != 0; // the others are zero, or twice a step
+          double sum = boundary;
+          Cell cell = start;
+          for (; is_step && !escapes(cell) && contains(size, cell + d); cell = cell + d) {
+            sum += cost(cell, byte);
+          }
+          least = escapes(cell) ? moda::detail::min(sum, least) : least;
+        }
+        return !(magnitude(at(depth, start) - least) <= rounding * at(depth, start) + underflow);
+      });
   return faults;
 }
 

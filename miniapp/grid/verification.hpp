@@ -19,6 +19,9 @@ struct GridResult {
   /// Every other cell holds its successor's depth plus the step, and every chain escapes.
   Faults check_chains(moda::GridView<std::uint8_t const, 3> const& successors) const;
 
+  /// In up to a few thousand cells, tau is the least depth along the straight rays.
+  Faults check_rays() const;
+
   /// Depends on every bit of tau and on its place, but not on the order of the sum.
   std::uint64_t checksum() const;
 

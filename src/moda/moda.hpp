@@ -2,4 +2,5 @@
 
 #include <moda/core/error.hpp>
 #include <moda/grid/solver.hpp>
+#include <moda/rays/solver.hpp>
 #include <moda/version.hpp>

@@ -61,7 +61,8 @@ TEST(Fields, ACavityHasTheDepthOfItsWall)
   Scene const scene = radial({48, 48, 48}, [](double r) { return r > 10 && r < 18 ? 3 : 0; });
   auto const tau = solve<float>(scene).tau;
   // Made of cells, the wall is thinner than 8 in places, by up to a cell's diagonal.
-  EXPECT_THAT(tau[scene.place({24, 24, 24})], testing::AllOf(testing::Gt(3 * (8 - std::sqrt(3))), testing::Lt(3 * 8)));
+  EXPECT_THAT(tau[scene.place({24, 24, 24})],
+              testing::AllOf(testing::Gt(3 * (8 - std::sqrt(3))), testing::Lt(3 * 8)));
   EXPECT_EQ(tau[scene.place({24, 24, 24})], tau[scene.place({20, 27, 22})]);
   EXPECT_EQ(tau[scene.place({3, 3, 3})], 0.01F);
 }

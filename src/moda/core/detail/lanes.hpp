@@ -62,6 +62,18 @@ struct Lanes {
     }
   }
 
+  /// Tells 0 from -0, so that the sign can serve as a mark.
+  static KOKKOS_FORCEINLINE_FUNCTION Mask has_no_sign(Reals values)
+  {
+    return bit_cast<Integers>(values) >= 0;
+  }
+
+  static KOKKOS_FORCEINLINE_FUNCTION Reals unsigned_part(Reals values)
+  {
+    constexpr auto all_but_sign = static_cast<Integer>(~Word{0} >> (65 - 8 * sizeof(Real)));
+    return bit_cast<Reals>(bit_cast<Integers>(values) & all_but_sign);
+  }
+
   static KOKKOS_FORCEINLINE_FUNCTION Real largest(Reals values)
   {
     if constexpr (W <= 2) {

@@ -21,6 +21,11 @@ inline constexpr int lane_width = on_device ? 1 : vector_bytes / static_cast<int
 /// A work item of the search owns this many registers, which share each look-up of a sample.
 inline constexpr int search_blocks = 2;
 
+inline bool wants_lanes(Options const& options)
+{
+  return options.kernel == Kernel::lanes && options.schedule == Schedule::native;
+}
+
 struct Tuning {
   /// Threads that share the cells of a row.
   int team_size;

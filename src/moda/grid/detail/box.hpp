@@ -2,6 +2,7 @@
 #pragma once
 
 #include <moda/core/detail/require.hpp>
+#include <moda/core/options.hpp>
 #include <moda/grid/detail/cell_set.hpp>
 #include <moda/grid/geometry.hpp>
 
@@ -82,10 +83,21 @@ struct Box {
     }
   }
 
-  /// Throws unless every step's length is a normal number of this type.
   template <class Real>
-  void require_spacing_fits() const
+  void require_fields(Strided<Real const> const& kappa, Strided<Real> const& tau) const
   {
+    require_shape(kappa, "kappa");
+    require_shape(tau, "tau");
+    require(kappa.data != tau.data, "kappa and tau must be different arrays");
+  }
+
+  /// Throws unless the options are valid, and they and every step's length fit this type.
+  template <class Real>
+  void require_precision(Options const& options) const
+  {
+    moda::validate(options);
+    require(options.tau_boundary <= double{std::numeric_limits<Real>::max()}, "tau_boundary ",
+            options.tau_boundary, " overflows single precision");
     for (double const width : spacing) {
       require(width >= 4 * double{std::numeric_limits<Real>::min()} &&
                   width <= double{std::numeric_limits<Real>::max()} / 4,

@@ -5,12 +5,6 @@
 namespace moda::detail {
 namespace {
 
-template <class L>
-KOKKOS_FORCEINLINE_FUNCTION auto is_done(typename L::Reals depth)
-{
-  return bit_cast<typename L::Integers>(depth) >= 0;
-}
-
 template <class Real, int W>
 struct FollowSuccessors : Chains<Real> {
   static constexpr bool closes_cells = true;
@@ -44,7 +38,7 @@ struct FollowSuccessors : Chains<Real> {
     });
     auto const own = L::load(depths.values, place);
     auto const depth = next - own;
-    auto const done = is_done<L>(next) & (depth < infinity<Real>)&L::mask(cells);
+    auto const done = L::has_no_sign(next) & (depth < infinity<Real>)&L::mask(cells);
     L::store(depths.values, place, done ? depth : own);
     return L::bits(done);
   }
@@ -73,7 +67,7 @@ struct FollowSuccessors : Chains<Real> {
           }
           Real const next = this->tau[cell + Cell{0, 0, way}];
           Real const depth = next - this->tau[cell];
-          if (!is_done<Lanes<Real, 1>>(next) || !(depth < infinity<Real>)) {
+          if (!Lanes<Real, 1>::has_no_sign(next) || !(depth < infinity<Real>)) {
             break;
           }
           this->tau[cell] = depth;

@@ -29,10 +29,7 @@ GridStages<Real>::GridStages(ExecutionSpace const& space, Box const& box,
                              Strided<std::uint8_t const> const& escape_mask, Options const& options)
     : box_(box), options_(options), launch_{space, tuning_for(space, options.schedule), {}, false}
 {
-  validate(options);
-  require(options.tau_boundary <= double{std::numeric_limits<Real>::max()}, "tau_boundary ",
-          options.tau_boundary, " overflows single precision");
-  box.require_spacing_fits<Real>();
+  box.require_precision<Real>(options);
   interior_ = find_interior(space, box, escape_mask);
   statistics_.escape_cells = box.cells() - count_cells(space, interior_);
   shell_points_ = make_shells(box.extents, box.spacing, options);
@@ -41,7 +38,7 @@ GridStages<Real>::GridStages(ExecutionSpace const& space, Box const& box,
 template <class Real>
 void GridStages<Real>::solve(Strided<Real const> const& kappa, Strided<Real> const& tau)
 {
-  require_fields(kappa, tau);
+  box_.require_fields(kappa, tau);
   has_paths_ = false;
   lay_out(tau.order());
   statistics_.stages.clear();
@@ -92,7 +89,7 @@ template <class Real>
 void GridStages<Real>::integrate(Strided<Real const> const& kappa, Strided<Real> const& tau)
 {
   require(has_paths_, "there are no paths to integrate along; call solve or find_paths first");
-  require_fields(kappa, tau);
+  box_.require_fields(kappa, tau);
   statistics_.stages.clear();
   Chains<Real> const chains = bind(kappa, tau);
   run_stage(space(), statistics_, "opacity_check", [&] {
@@ -133,8 +130,7 @@ Chains<Real> GridStages<Real>::bind(Strided<Real const> const& kappa, Strided<Re
                       kappa.field(order_),
                       tau.field(order_),
                       {successor_bytes_, order_.strides(successors_.strides)}};
-  launch_.vectorised = options_.kernel == Kernel::lanes && options_.schedule == Schedule::native &&
-                       chains.kappa.at.x == 1 && chains.tau.at.x == 1;
+  launch_.vectorised = wants_lanes(options_) && chains.kappa.at.x == 1 && chains.tau.at.x == 1;
   return chains;
 }
 
@@ -152,7 +148,8 @@ void GridStages<Real>::lay_out(AxisOrder order)
   Cell const size = launch_.size = order.cell(box_.extents);
   open_ = CellSet(space(), "moda::grid::open_cells", size);
   shells_ = make_shell_table<Real>(space(), shell_points_, order);
-  steps_ = make_step_table<Real>(space(), box_.extents, box_.spacing, order, options_.paper);
+  steps_ =
+      make_step_table(space(), make_steps<Real>(box_.extents, box_.spacing, order, options_.paper));
   front_ = Front(launch_);
   bounds_ = ShellBounds(launch_);
 
@@ -163,15 +160,6 @@ void GridStages<Real>::lay_out(AxisOrder order)
       allocate<std::uint8_t>(space(), "moda::grid::successors", row * size.y * size.z);
   Kokkos::deep_copy(space(), successor_bytes_, std::uint8_t{no_step});
   successors_ = {successor_bytes_.data(), box_.extents, order.per_axis(packed(size, row))};
-}
-
-template <class Real>
-void GridStages<Real>::require_fields(Strided<Real const> const& kappa,
-                                      Strided<Real> const& tau) const
-{
-  box_.require_shape(kappa, "kappa");
-  box_.require_shape(tau, "tau");
-  require(kappa.data != tau.data, "kappa and tau must be different arrays");
 }
 
 template <class Real>

@@ -26,7 +26,7 @@ public:
 
 private:
   void lay_out(AxisOrder order);
-  void require_fields(Strided<Real const> const& kappa, Strided<Real> const& tau) const;
+
   void require_no_overflow() const;
 
   /// Gathers the fields of one call, and chooses the widest lanes that they allow.

@@ -40,12 +40,12 @@ struct StepTable {
   Array<Step<Real>> by_row;
 };
 
+/// By successor byte.
 template <class Real>
-StepTable<Real> make_step_table(ExecutionSpace const& space, PerAxis<Index> const& extents,
-                                PerAxis<double> const& spacing, AxisOrder order, bool end_points)
+std::vector<Step<Real>> make_steps(PerAxis<Index> const& extents, PerAxis<double> const& spacing,
+                                   AxisOrder order, bool end_points)
 {
-  std::vector<Step<Real>> by_successor(step_codes);
-  std::vector<Step<Real>> by_row(step_codes);
+  std::vector<Step<Real>> steps(step_codes);
   for (int code = 0; code < step_codes; ++code) {
     PerAxis<int> const d{code / 25 - 2, code / 5 % 5 - 2, code % 5 - 2};
     bool exists = std::gcd(d[0], std::gcd(d[1], d[2])) == 1;
@@ -55,8 +55,18 @@ StepTable<Real> make_step_table(ExecutionSpace const& space, PerAxis<Index> cons
     double const length = std::hypot(d[0] * spacing[0], d[1] * spacing[1], d[2] * spacing[2]);
     Cell const offset = order.cell(d);
     Cell const inward = end_points ? Cell{} : Cell{offset.z / 2, offset.y / 2, offset.x / 2};
-    by_successor[code] = {offset, inward, static_cast<Real>(exists ? length / 4 : 0), code};
-    by_row[step_code(offset.z, offset.y, offset.x)] = by_successor[code];
+    steps[code] = {offset, inward, static_cast<Real>(exists ? length / 4 : 0), code};
+  }
+  return steps;
+}
+
+template <class Real>
+StepTable<Real> make_step_table(ExecutionSpace const& space,
+                                std::vector<Step<Real>> const& by_successor)
+{
+  std::vector<Step<Real>> by_row(step_codes);
+  for (auto const& step : by_successor) {
+    by_row[step_code(step.offset.z, step.offset.y, step.offset.x)] = step;
   }
   return {upload(space, "moda::grid::steps_by_successor", by_successor),
           upload(space, "moda::grid::steps_by_row", by_row)};

@@ -1,0 +1,39 @@
+#include "performance_model.hpp"
+
+#include <algorithm>
+#include <map>
+
+namespace miniapp {
+
+double least_traffic(Report const& report, std::string const& stage)
+{
+  double const value = report.bytes;
+  auto const cells = static_cast<double>(report.cells);
+  double const interior = 1 - static_cast<double>(report.escape_cells) / cells;
+  double const blocked = static_cast<double>(report.blocked_cells) / cells;
+  auto const axes =
+      std::count_if(report.shape.begin(), report.shape.end(), [](Index n) { return n > 1; });
+  double const directions = axes == 3 ? 98 : axes == 2 ? 16 : 2;
+  double const integration = 4 * value + 2;
+  std::map<std::string, double> const traffic{
+      {"transparency", 2 * value},
+      {"shell_bounds", interior * value},
+      {"shell_search", interior * (value + 1)},
+      {"chain_integration", (1 - interior) * value + interior * integration},
+      {"repair", blocked * (6 * value + 1 + integration)},
+      {"opacity_check", value},
+      {"mark_opacity", 3 * value},
+      {"ray_marching", interior * 2 * value},
+      {"shared_tails", directions * (value + interior * 2 * value)},
+      {"store_depth", (1 + interior) * value},
+      {"onto_grid", value}};
+  auto const found = traffic.find(stage);
+  return found != traffic.end() ? found->second : 0; // the spherical mesh fits in the cache
+}
+
+double share_of_bandwidth(Report const& report, double bytes, double seconds)
+{
+  return bytes == 0 ? 0 : bytes / seconds / (2 * report.bytes / report.pass_seconds);
+}
+
+} // namespace miniapp

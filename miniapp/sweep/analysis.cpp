@@ -1,0 +1,99 @@
+#include "sweep/analysis.hpp"
+
+#include <cmath>
+#include <map>
+
+namespace miniapp {
+namespace {
+
+bool counts(Json const& run)
+{
+  return run.at("verified") == true && run.at("oversubscribed") == false;
+}
+
+/// The rate of `run` over that of the run with the same size, this method and these threads.
+Json rate_against(Json const& run, Json const& runs, Json const& method, Json const& threads)
+{
+  for (Json const& other : runs) {
+    if (counts(run) && counts(other) && other.at("n") == run.at("n") &&
+        other.at("method") == method && other.at("threads") == threads) {
+      return run.at("cells_per_second").get<double>() / other.at("cells_per_second").get<double>();
+    }
+  }
+  return nullptr;
+}
+
+/// Seconds by cells.
+using Series = std::map<double, double>;
+
+/// The least-squares slope of log time against log cells, and its standard error.
+std::pair<double, Json> fit_power(Series const& series)
+{
+  auto const count = static_cast<double>(series.size());
+  double mean_x = 0;
+  double mean_y = 0;
+  for (auto const& [cells, seconds] : series) {
+    mean_x += std::log(cells) / count;
+    mean_y += std::log(seconds) / count;
+  }
+  double xx = 0;
+  double xy = 0;
+  double yy = 0;
+  for (auto const& [cells, seconds] : series) {
+    double const x = std::log(cells) - mean_x;
+    double const y = std::log(seconds) - mean_y;
+    xx += x * x;
+    xy += x * y;
+    yy += y * y;
+  }
+  double const residue = std::max(0.0, yy - xy * xy / xx);
+  return {xy / xx, count > 2 ? Json(std::sqrt(residue / (count - 2) / xx)) : Json()};
+}
+
+} // namespace
+
+Json efficiency_of(Json const& run, Json const& runs)
+{
+  // With equal cells this is T1 / (p Tp). In weak scaling it allows for the rounding of the size.
+  Json const gain = rate_against(run, runs, run.at("method"), 1);
+  return gain.is_null() ? gain : Json(gain.get<double>() / run.at("threads").get<double>());
+}
+
+Json speedup_of(Json const& run, Json const& runs)
+{
+  return rate_against(run, runs, "local-rays", run.at("threads"));
+}
+
+void analyse(Json& study)
+{
+  Json const runs = study.at("runs");
+  study["exponents"] = study["exponent_errors"] = Json::object();
+  study["efficiency"] = study["speedups"] = Json::array();
+  std::map<std::string, std::map<int, Series>> by_method_and_threads;
+  for (Json const& run : runs) {
+    auto const record = [&](char const* list, char const* key, Json const& value) {
+      if (!value.is_null()) {
+        study[list].push_back({{"method", run.at("method")},
+                               {"n", run.at("n")},
+                               {"threads", run.at("threads")},
+                               {key, value}});
+      }
+    };
+    record("efficiency", "eta", efficiency_of(run, runs));
+    record("speedups", "over_local_rays", speedup_of(run, runs));
+    if (counts(run)) {
+      by_method_and_threads[run.at("method")][run.at("threads")][run.at("cells")] =
+          run.at("seconds");
+    }
+  }
+  // The most threads that ran several sizes have the last word.
+  for (auto const& [method, by_threads] : by_method_and_threads) {
+    for (auto const& [threads, series] : by_threads) {
+      if (series.size() > 1) {
+        std::tie(study["exponents"][method], study["exponent_errors"][method]) = fit_power(series);
+      }
+    }
+  }
+}
+
+} // namespace miniapp

@@ -1,0 +1,149 @@
+#include "sweep/tables.hpp"
+
+#include "sweep/analysis.hpp"
+#include "terminal.hpp"
+
+#include <iomanip>
+
+namespace miniapp {
+namespace {
+
+std::string figure(Json const& value)
+{
+  return value.is_null() ? "-" : formatted("%.3g", value.get<double>());
+}
+
+std::string run_heading(Json const& run)
+{
+  return formatted("%-12s %-14s %7d", run.at("method").get<std::string>().c_str(),
+                   join(run.at("shape"), "x").c_str(), run.at("threads").get<int>());
+}
+
+std::string time_table(Json const& runs)
+{
+  std::string text =
+      formatted("%-12s %-14s %7s %8s %8s %8s %9s %9s %6s\n", "Method", "Cells", "Threads",
+                "Least s", "Median s", "Most s", "Mcells/s", "Speed-up", "Eta");
+  for (Json const& run : runs) {
+    text +=
+        run_heading(run) +
+        formatted(" %8.4f %8.4f %8.4f %9.4g %9s %6s%s%s\n", run.at("seconds_min").get<double>(),
+                  run.at("seconds").get<double>(), run.at("seconds_max").get<double>(),
+                  run.at("cells_per_second").get<double>() / 1e6,
+                  figure(speedup_of(run, runs)).c_str(), figure(efficiency_of(run, runs)).c_str(),
+                  run.at("oversubscribed") == true ? "  more threads than processors" : "",
+                  run.at("verified") == true ? "" : "  NOT VERIFIED");
+  }
+  return text +
+         "Speed-up is over local-rays. Eta is the rate of a thread over that of a lone one.\n";
+}
+
+std::string stage_shares(Json const& runs)
+{
+  std::string text = "\nShare of each stage, %\n";
+  for (Json const& run : runs) {
+    text += run_heading(run);
+    for (auto const& stage : run.at("stages").items()) {
+      text += formatted("  %s %.0f", stage.key().c_str(),
+                        100 * stage.value().get<double>() / run.at("seconds").get<double>());
+    }
+    text += '\n';
+  }
+  return text;
+}
+
+std::string exponent_table(Json const& study)
+{
+  std::string text = study.at("exponents").empty() ? "" : "\nExponent of time against cells\n";
+  for (auto const& fit : study.at("exponents").items()) {
+    Json const& error = study.at("exponent_errors").at(fit.key());
+    text += formatted("%-12s %.3f", fit.key().c_str(), fit.value().get<double>()) +
+            (error.is_null() ? " (two sizes give no uncertainty)\n"
+                             : formatted(" +- %.3f\n", error.get<double>()));
+  }
+  return text;
+}
+
+/// Text is quoted, and kept from being read as a formula by a leading apostrophe.
+std::string csv_field(Json const& value)
+{
+  if (!value.is_string()) {
+    return value.is_null() ? "" : value.dump();
+  }
+  std::string const text = value;
+  bool const formula = text.find_first_of("=+-@\t\r") == 0;
+  return concat(std::quoted((formula ? "'" : "") + text, '"', '"'));
+}
+
+} // namespace
+
+std::string study_text(Json const& study)
+{
+  Json const& runs = study.at("runs");
+  std::string text =
+      runs.empty() ? "" : time_table(runs) + exponent_table(study) + stage_shares(runs);
+  for (Json const& failure : study.at("failures")) {
+    text += concat("\nFailed: ", failure.at("title").get<std::string>(), ": ",
+                   failure.at("message").get<std::string>(), '\n');
+  }
+  return text;
+}
+
+std::string study_csv(Json const& study)
+{
+  std::vector<std::string> columns{"problem",
+                                   "method",
+                                   "backend",
+                                   "precision",
+                                   "n",
+                                   "cells",
+                                   "threads",
+                                   "ranks",
+                                   "verified",
+                                   "oversubscribed",
+                                   "failure",
+                                   "seconds_min",
+                                   "seconds",
+                                   "seconds_max",
+                                   "cells_per_second",
+                                   "speedup",
+                                   "eta",
+                                   "pass_seconds",
+                                   "error/mean",
+                                   "peak_memory_bytes",
+                                   "checksum",
+                                   "binding/OMP_PROC_BIND",
+                                   "binding/OMP_PLACES",
+                                   "build/commit",
+                                   "build/compiler",
+                                   "build/flags",
+                                   "build/kokkos",
+                                   "hardware/cpu",
+                                   "hardware/processors",
+                                   "kokkos_configuration"};
+  std::vector<Json> rows;
+  for (Json row : study.at("runs")) {
+    for (auto const& stage : row.at("stages").items()) {
+      if (std::count(columns.begin(), columns.end(), "stages/" + stage.key()) == 0) {
+        columns.push_back("stages/" + stage.key());
+      }
+    }
+    row.update({{"speedup", speedup_of(row, study.at("runs"))},
+                {"eta", efficiency_of(row, study.at("runs"))}});
+    rows.push_back(row.flatten());
+  }
+  for (Json row : study.at("failures")) {
+    row.update({{"failure", row.at("message")}, {"verified", false}});
+    rows.push_back(row.flatten());
+  }
+  std::string text = join(columns, ",") + "\r\n";
+  for (Json const& row : rows) {
+    std::vector<std::string> fields(columns.size());
+    std::transform(columns.begin(), columns.end(), fields.begin(),
+                   [&](auto const& column) { return csv_field(row.value('/' + column, Json())); });
+    text += join(fields, ",") + "\r\n";
+  }
+  return text;
+}
+
+} // namespace miniapp
