@@ -23,7 +23,7 @@ double least_traffic(Report const& report, std::string const& stage)
       {"repair", blocked * (6 * value + 1 + integration)},
       {"opacity_check", value},
       {"mark_opacity", 3 * value},
-      {"ray_marching", interior * 2 * value},
+      {"ray_marching", directions * interior * 3 * value},
       {"shared_tails", directions * (value + interior * 2 * value)},
       {"store_depth", (1 + interior) * value},
       {"onto_grid", value}};

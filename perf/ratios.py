@@ -9,13 +9,15 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import os
 import statistics
 import subprocess
 import sys
+from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any, Callable
+from typing import Any
 
 Report = dict[str, Any]
 
@@ -51,8 +53,19 @@ def gain_from_lanes(scalar: Report, lanes: Report) -> float:
     return slower(scalar, lanes)
 
 
+def eta(one_thread: Report, several: Report) -> float:
+    return slower(one_thread, several) / int(several["threads"])
+
+
+def exponent(*reports: Report) -> float:
+    cells = [math.log(report["cells"]) for report in reports]
+    seconds = [math.log(report["seconds"]) for report in reports]
+    return statistics.linear_regression(cells, seconds).slope
+
+
 def targets(lanes: int) -> list[Target]:
     test2 = "--problem test2"
+    rays = "--n 200 --method local-rays --warmup 0"
     return [
         Target("mean error, test 1, 200^3, %", ("--n 200",), percent_error, True, 3.0),
         Target("mean error, test 2, 200^3, %", (f"--n 200 {test2}",), percent_error, True, 4.0),
@@ -67,7 +80,15 @@ def targets(lanes: int) -> list[Target]:
             6 if lanes >= 16 else 4,
         ),
         Target("test 1 / one pass, 600^3", ("--n 600",), passes, True, 25),
+        Target("the same, against the tuning goal", ("--n 600",), passes, True, 12),
         Target("test 2 / test 1, 600^3", (f"--n 600 {test2}", "--n 600"), slower, True, 3),
+        *(
+            Target(f"{p} / test 1, 400^3", (f"--n 400 --problem {p}", "--n 400"), slower, True, 2.5)
+            for p in ("test2", "test3", "clumpy")
+        ),
+        Target("local rays / MODA, 200^3", (rays, "--n 200"), slower, False, 150),
+        Target("exponent, 200^3 to 600^3", ("--n 200", "--n 400", "--n 600"), exponent, True, 1.1),
+        Target("eta, 2 threads, 400^3", ("--n 400 --threads 1", "--n 400"), eta, False, 0.9),
     ]
 
 

@@ -28,6 +28,12 @@ target_include_directories(moda PUBLIC
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
 target_link_libraries(moda PUBLIC Kokkos::kokkos)
 
+if(MODA_REPORT_KERNELS AND "CUDA" IN_LIST Kokkos_DEVICES)
+  target_compile_options(moda PRIVATE "SHELL:-Xptxas -v")
+elseif(MODA_REPORT_KERNELS AND "HIP" IN_LIST Kokkos_DEVICES)
+  target_compile_options(moda PRIVATE -Rpass-analysis=kernel-resource-usage)
+endif()
+
 if(MODA_ENABLE_IO)
   enable_language(C) # FindHDF5 needs it
   find_package(HDF5 REQUIRED COMPONENTS C)

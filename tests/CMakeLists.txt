@@ -1,9 +1,10 @@
 find_package(GTest REQUIRED)
 
 add_executable(moda_tests main.cpp
-  core/thomson_test.cpp
+  core/thomson_test.cpp core/tools_test.cpp
   grid/fields_test.cpp grid/properties_test.cpp grid/solver_test.cpp grid/successors_test.cpp
   miniapp/verification_test.cpp
+  rays/rays_test.cpp
   support/reference.cpp support/scene.cpp)
 target_include_directories(moda_tests PRIVATE .)
 target_link_libraries(moda_tests PRIVATE moda_miniapp GTest::gmock)
@@ -15,14 +16,14 @@ set_tests_properties(unit PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
 
 # The command-line tests make and read their files with h5py, under the first Python that has it.
 function(moda_has_test_modules result python)
-  execute_process(COMMAND ${python} -c "import h5py, pytest" RESULT_VARIABLE failed ERROR_QUIET)
+  execute_process(COMMAND ${python} -c "import h5py, matplotlib, pytest" RESULT_VARIABLE failed ERROR_QUIET)
   if(failed)
     set(${result} FALSE PARENT_SCOPE)
   endif()
 endfunction()
 find_program(MODA_TEST_PYTHON python3 VALIDATOR moda_has_test_modules)
 if(NOT MODA_TEST_PYTHON)
-  message(WARNING "No python3 has h5py and pytest, so the command-line tests are left out")
+  message(WARNING "No python3 has h5py, matplotlib and pytest, so the command-line tests are left out")
   return()
 endif()
 

@@ -110,3 +110,10 @@ def test_list_and_help_name_the_problems(moda):
         done = moda(*command)
         assert done.returncode == 0
         assert all(problem in done.stdout for problem in PROBLEMS)
+
+
+@pytest.mark.parametrize("method", ["local-rays", "shared-rays", "global-rays"])
+@pytest.mark.parametrize("shape", ["2", "7", "48", "5,90,31", "300,333"])
+def test_the_baselines_verify_with_one_checksum(moda, method, shape):
+    common = ("--method", method, "--problem", "test2", "--n", shape, "--repeat", 1)
+    assert len({moda.json(*common, "--threads", p)["checksum"] for p in (1, 2)}) == 1

@@ -1,6 +1,7 @@
 #include "errors.hpp"
 #include "grid/verification.hpp"
 #include "support/checks.hpp"
+#include "support/reference.hpp"
 #include "support/views.hpp"
 
 namespace testing_support {
@@ -71,6 +72,15 @@ TEST_F(Verification, FailsAStepOutOfTheGrid)
 {
   solution.steps[scene.place({1, 10, 8})] = {-2, 1, 0};
   EXPECT_THAT(faults(), Contains(HasSubstr("outside the grid in 1 cell")));
+}
+
+TEST_F(Verification, FailsRaysThatAreNotTheLeast)
+{
+  scene = Scene({9, 9, 9}, [](Triple) { return 2; });
+  solution.tau = shortest_depths(scene); // in a uniform box those paths are straight
+  EXPECT_THAT(result().check_rays(), testing::IsEmpty());
+  solution.tau[scene.place({4, 3, 2})] *= 1.001;
+  EXPECT_THAT(result().check_rays(), Contains(HasSubstr("along the rays in 1 cell")));
 }
 
 TEST_F(Verification, TheChecksumSeesOneBitAndASwap)

@@ -24,29 +24,26 @@ KOKKOS_FORCEINLINE_FUNCTION auto ray_cost(RayStep<Real> const& step, Array<Real>
                    L::unsigned_part(L::load(marked, from + step.jump - step.inward)), end);
 }
 
+/// Marches the rays of one direction. Those of neighbouring rows then meet the same cache lines.
 template <class Real, int W>
 struct MarchRays {
   using L = Lanes<Real, W>;
   using Reals = typename L::Reals;
 
   PaddedFields<Real> fields;
-  Array<RayStep<Real>> steps;
+  RayStep<Real> step;
   Real boundary;
 
   MODA_FLATTEN KOKKOS_FUNCTION Word operator()(Team const& team, Cell word, Word interior) const
   {
     return share_blocks<W>(team, word, interior, [&](Cell first, Word cells) {
       Index const start = fields.place(first);
-      Reals least = L::all(infinity<Real>);
-      for (int s = 0; s < steps.extent_int(0); ++s) {
-        least = min(march(steps(s), start, cells), least);
-      }
-      L::store(fields.least, start, least);
+      L::store(fields.least, start, min(march(start, cells), L::load(fields.least, start)));
       return Word{0};
     });
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Reals march(RayStep<Real> const step, Index place, Word cells) const
+  KOKKOS_FORCEINLINE_FUNCTION Reals march(Index place, Word cells) const
   {
     Reals depth = L::all(boundary);
     Reals start = L::load(fields.marked, place);
@@ -172,7 +169,6 @@ LocalRays<Real>::LocalRays(RayGrid const& grid, bool share_tails) : share_tails_
            volume({d.z != 0 ? padded.z : 1, (d.z | d.y) != 0 ? padded.y : 1, padded.x})});
     }
   }
-  device_steps_ = upload(space, "moda::rays::steps", steps_);
 }
 
 template <class Real>
@@ -185,15 +181,16 @@ Index LocalRays<Real>::solve(RayGrid const& grid, Field<Real const> const& kappa
   run_stage(launch.space, statistics, share_tails_ ? "shared_tails" : "ray_marching", [&] {
     with_lanes<Real>(launch, [&](auto lanes) {
       constexpr int W = decltype(lanes)::width;
-      if (!share_tails_) {
-        for_each_word(launch, "moda::rays::march", grid.interior,
-                      MarchRays<Real, W>{fields_, device_steps_, boundary});
-        return;
-      }
       for (auto const& step : steps_) {
-        ShareTails<Real, W> const tails{fields_, step, boundary};
-        Index const items = volume(fields_.size) / step.run * tails.items_per_run();
-        Kokkos::parallel_for("moda::rays::share_tails", UnevenRange(launch.space, 0, items), tails);
+        if (share_tails_) {
+          ShareTails<Real, W> const tails{fields_, step, boundary};
+          Index const items = volume(fields_.size) / step.run * tails.items_per_run();
+          Kokkos::parallel_for("moda::rays::share_tails", UnevenRange(launch.space, 0, items),
+                               tails);
+        } else {
+          for_each_word(launch, "moda::rays::march", grid.interior,
+                        MarchRays<Real, W>{fields_, step, boundary});
+        }
       }
     });
   });

@@ -38,7 +38,6 @@ private:
   bool share_tails_;
   PaddedFields<Real> fields_;
   std::vector<RayStep<Real>> steps_;
-  Array<RayStep<Real>> device_steps_;
 };
 
 } // namespace moda::detail

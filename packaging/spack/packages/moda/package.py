@@ -1,0 +1,47 @@
+from pathlib import Path
+
+from spack.package import *
+
+
+class Moda(CMakePackage, CudaPackage, ROCmPackage):
+    """Optical depths on grids by the MODA algorithm: a Kokkos library and mini-app."""
+
+    git = Path(__file__).resolve().parents[4].as_uri()  # the clone that holds this recipe
+
+    license("BSD-3-Clause")
+
+    version("main", branch="main")
+
+    variant("openmp", default=True, description="Use Kokkos's OpenMP back end")
+    variant("hdf5", default=True, description="Build moda::io and the moda program")
+
+    conflicts("+cuda", when="+rocm")
+
+    depends_on("c", type="build", when="+hdf5")
+    depends_on("cxx", type="build")
+    depends_on("cmake@3.25:", type="build")
+    depends_on("kokkos@4:")
+    for backend in ("openmp", "cuda", "rocm"):
+        depends_on(f"kokkos+{backend}", when=f"+{backend}")
+        depends_on(f"kokkos~{backend}", when=f"~{backend}")
+    depends_on("kokkos+wrapper", when="+cuda %gcc")
+    for arch in CudaPackage.cuda_arch_values:
+        depends_on(f"kokkos cuda_arch={arch}", when=f"+cuda cuda_arch={arch}")
+    for arch in ROCmPackage.amdgpu_targets:
+        depends_on(f"kokkos amdgpu_target={arch}", when=f"+rocm amdgpu_target={arch}")
+
+    with when("+hdf5"):
+        depends_on("hdf5~mpi")
+        depends_on("kokkos-kernels")
+        depends_on("cli11", type="build")
+        depends_on("nlohmann-json", type="build")
+
+    def cmake_args(self) -> list[str]:
+        arguments = [
+            self.define_from_variant("MODA_ENABLE_IO", "hdf5"),
+            self.define("MODA_BUILD_TESTS", False),
+            self.define("MODA_NATIVE", False),  # Spack sets the target
+        ]
+        if self.spec.satisfies("+rocm"):
+            arguments.append(self.define("CMAKE_CXX_COMPILER", self.spec["hip"].hipcc))
+        return arguments
