@@ -8,7 +8,7 @@
 
 namespace miniapp {
 
-namespace io = moda::io::detail;
+namespace io = moda::io;
 
 void require_safe_outputs(std::vector<std::string> const& outputs, std::vector<std::string> inputs)
 {
@@ -17,10 +17,10 @@ void require_safe_outputs(std::vector<std::string> const& outputs, std::vector<s
       continue;
     }
     for (auto const& other : inputs) {
-      require(other.empty() || !io::same_file(output, other), "writing ", output,
+      require(other.empty() || !io::detail::same_file(output, other), "writing ", output,
               " would overwrite ", other, ", which this command also uses; choose another name");
     }
-    io::require_writable(output);
+    io::detail::require_writable(output);
     inputs.push_back(output);
   }
 }
@@ -30,7 +30,7 @@ void publish(std::string const& path, std::string const& data, std::string const
   show_progress("");
   std::cout << (path == "-" ? data : text) << std::flush;
   if (!path.empty() && path != "-") {
-    io::write_text(path, data);
+    io::detail::write_text(path, data);
   }
 }
 

@@ -29,7 +29,7 @@ target_include_directories(moda PUBLIC
 target_link_libraries(moda PUBLIC Kokkos::kokkos)
 
 if(MODA_REPORT_KERNELS AND "CUDA" IN_LIST Kokkos_DEVICES)
-  target_compile_options(moda PRIVATE "SHELL:-Xptxas -v")
+  target_compile_options(moda PRIVATE --resource-usage)
 elseif(MODA_REPORT_KERNELS AND "HIP" IN_LIST Kokkos_DEVICES)
   target_compile_options(moda PRIVATE -Rpass-analysis=kernel-resource-usage)
 endif()

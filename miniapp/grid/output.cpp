@@ -6,9 +6,8 @@
 #include <moda/version.hpp>
 
 namespace miniapp {
-namespace {
-
 namespace io = moda::io;
+namespace {
 
 io::detail::XdmfGrid xdmf_grid(GridDescription const& description)
 {

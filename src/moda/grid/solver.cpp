@@ -52,7 +52,7 @@ auto GridSolver<Real, Dim>::path(CellIndex const& start) const -> std::vector<Ce
                     stages_->box().text(bytes.extents));
   }
   // A path is short and serial, so its bytes come to the host one by one.
-  detail::AxisOrder const order;
+  detail::AxisOrder const order{};
   auto const field = bytes.field(order);
   std::vector<CellIndex> cells;
   for (CellIndex cell = start; cells.empty() || cell != cells.back();) {

@@ -26,6 +26,10 @@ inline bool wants_lanes(Options const& options)
   return options.kernel == Kernel::lanes && options.schedule == Schedule::native;
 }
 
+/// The largest team on a GPU, and the teams that must fit a multiprocessor. Without a bound, the
+/// HIP compiler plans for 1024 threads and the search spills.
+using TeamBounds = Kokkos::LaunchBounds<256, 2>;
+
 struct Tuning {
   /// Threads that share the cells of a row.
   int team_size;

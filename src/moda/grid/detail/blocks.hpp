@@ -7,7 +7,7 @@
 
 namespace moda::detail {
 
-using Teams = Kokkos::TeamPolicy<ExecutionSpace, Kokkos::Schedule<Kokkos::Dynamic>>;
+using Teams = Kokkos::TeamPolicy<ExecutionSpace, Kokkos::Schedule<Kokkos::Dynamic>, TeamBounds>;
 using Team = Teams::member_type;
 
 /// Where and on what a stage runs.

@@ -41,7 +41,7 @@ CellSet find_interior(ExecutionSpace const& space, Box const& box,
     first[axis] = box.mirror[axis] ? 0 : layer;
     count[axis] = extent - layer - first[axis];
   }
-  AxisOrder const order;
+  AxisOrder const order{};
   Cell const size = order.cell(box.extents);
   Cell const low = order.cell(first);
   Cell const inner = order.cell(count);
@@ -81,7 +81,7 @@ template <class Real>
 void require_valid_opacity(ExecutionSpace const& space, Box const& box,
                            Strided<Real const> const& kappa)
 {
-  AxisOrder const order;
+  AxisOrder const order{};
   Cell const size = order.cell(box.extents);
   Field<Real const> const field = kappa.field(order);
   auto const invalid = KOKKOS_LAMBDA(Index index)

@@ -25,15 +25,13 @@ struct Front {
   Array<Sides> news;
   /// The tiles of one turn.
   Array<Cell> queue;
-  Array<int> queued;
 
   Front() = default;
   explicit Front(Launch const& launch)
       : tile(tile_for(launch)), tiles(divide_up(launch.size, tile)),
         news(allocate<Sides>(launch.space, "moda::grid::tile_news", volume(tiles))),
         queue(allocate<Cell>(launch.space, "moda::grid::tile_queue",
-                             volume(divide_up(tiles, {2, 2, 2})))),
-        queued(allocate<int>(launch.space, "moda::grid::tiles_queued", 1))
+                             volume(divide_up(tiles, {2, 2, 2}))))
   {
   }
 
@@ -77,13 +75,12 @@ inline int queue_tiles(Launch const& launch, Front const& front, int colour)
 {
   Cell const parity = unflatten({2, 2, 2}, colour);
   Cell const of_colour = divide_up(front.tiles - parity, {2, 2, 2});
-  Index const candidates = volume(of_colour);
-  if (candidates == 0) {
-    return 0;
+  int count = 0;
+  if (volume(of_colour) == 0) {
+    return count;
   }
-  // The scan stores its own total: Kokkos 3 would fence every instance to return one.
   Kokkos::parallel_scan(
-      "moda::grid::queue_tiles", Range(launch.space, 0, candidates),
+      "moda::grid::queue_tiles", Range(launch.space, 0, volume(of_colour)),
       KOKKOS_LAMBDA(Index index, int& place, bool final) {
         Cell const half = unflatten(of_colour, index);
         Cell const which = half + half + parity;
@@ -93,13 +90,8 @@ inline int queue_tiles(Launch const& launch, Front const& front, int colour)
           }
           ++place;
         }
-        if (final && index == candidates - 1) {
-          front.queued(0) = place;
-        }
-      });
-  int count = 0;
-  Kokkos::deep_copy(launch.space, Kokkos::View<int*, Kokkos::HostSpace>(&count, 1), front.queued);
-  launch.space.fence();
+      },
+      count);
   return count;
 }
 

@@ -38,7 +38,7 @@ struct FollowSuccessors : Chains<Real> {
     });
     auto const own = L::load(depths.values, place);
     auto const depth = next - own;
-    auto const done = L::has_no_sign(next) & (depth < infinity<Real>)&L::mask(cells);
+    auto const done = L::has_no_sign(next) && depth < infinity<Real> && L::mask(cells);
     L::store(depths.values, place, done ? depth : own);
     return L::bits(done);
   }
@@ -47,8 +47,8 @@ struct FollowSuccessors : Chains<Real> {
   KOKKOS_FORCEINLINE_FUNCTION Word stay_in_row(L /*lanes*/, Cell first) const
   {
     auto const codes = this->template load_successors<L>(first);
-    return L::bits((codes == this->steps.by_row(no_step - 1).successor) |
-                   (codes == this->steps.by_row(no_step + 1).successor));
+    return L::bits(codes == this->steps.by_row(no_step - 1).successor) |
+           L::bits(codes == this->steps.by_row(no_step + 1).successor);
   }
 
   /// Follows each run of steps along the row back from any of `starts` whose successor is done.

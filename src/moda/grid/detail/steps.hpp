@@ -54,8 +54,8 @@ std::vector<Step<Real>> make_steps(PerAxis<Index> const& extents, PerAxis<double
     }
     double const length = std::hypot(d[0] * spacing[0], d[1] * spacing[1], d[2] * spacing[2]);
     Cell const offset = order.cell(d);
-    Cell const inward = end_points ? Cell{} : Cell{offset.z / 2, offset.y / 2, offset.x / 2};
-    steps[code] = {offset, inward, static_cast<Real>(exists ? length / 4 : 0), code};
+    steps[code] = {offset, end_points ? Cell{} : Cell{offset.z / 2, offset.y / 2, offset.x / 2},
+                   static_cast<Real>(exists ? length / 4 : 0), code};
   }
   return steps;
 }
