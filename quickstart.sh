@@ -23,7 +23,7 @@ elif [[ ! -e $build/CMakeCache.txt ]]; then
   options+=(-DMODA_BUILD_TESTS=OFF)
 fi
 
-configure() { cmake -S "$root" --preset release "${options[@]}" "$@"; }
+configure() { cmake -S "$root" --preset release "${options[@]}"; }
 
 # Whether CMake finds a Kokkos and a Kokkos Kernels that it can use.
 has_kokkos() {

@@ -98,7 +98,9 @@ def draw(studies: dict[str, Study]) -> Figure:
     efficiency.set_xticks(counts, [str(count) for count in counts])
     efficiency.axhline(1, color="0.6", linewidth=0.8)
     efficiency.set_ylim(0, max(1.1, efficiency.get_ylim()[1]))
-    efficiency.set(xlabel="Threads", ylabel="\N{GREEK SMALL LETTER ETA}", title="Parallel efficiency")
+    efficiency.set(
+        xlabel="Threads", ylabel="\N{GREEK SMALL LETTER ETA}", title="Parallel efficiency"
+    )
     for axes in (times, efficiency, stages):
         if axes.get_legend_handles_labels()[0]:
             axes.legend(loc="upper center", bbox_to_anchor=(0.5, -0.15), frameon=False)

@@ -34,7 +34,7 @@ def kernels(log: str) -> Iterator[tuple[str, list[int]]]:
     for match, full in zip(found, plain.stdout.splitlines(), strict=True):
         ours = re.findall(r"moda::detail::(?:\(anonymous namespace\)::)?(\w+)[<(]", full)
         name = next((name for name in ours if name not in WRAPPERS), None)
-        if name and "Kokkos::Impl::ViewValueFunctor" not in full:
+        if name and "Kokkos::Impl::View" not in full:
             precision = " double" if re.search(rf"{name}<(\d+, )?double", full) else ""
             yield name + precision, [int(match[key]) for key in ("registers", "stack", "spills")]
 

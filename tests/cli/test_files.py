@@ -85,7 +85,9 @@ def test_a_mask_replaces_the_layer(moda):
     mask = np.zeros((12, 15), bool)
     mask[5, 6] = True
     moda.save(mask, "hole")
-    moda.json("--input", moda.save(np.ones((12, 15))), "--escape-mask", "hole", "--output", "out.h5")
+    moda.json(
+        "--input", moda.save(np.ones((12, 15))), "--escape-mask", "hole", "--output", "out.h5"
+    )
     np.testing.assert_array_equal(moda.load() == 0.01, mask)
 
 

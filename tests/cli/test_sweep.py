@@ -31,7 +31,9 @@ def test_the_figures_follow_from_the_runs(moda):
         assert entry["eta"] == pytest.approx(seconds[m, n, 1] / (p * seconds[m, n, p]))
     for entry in study["speedups"]:
         m, n, p = entry["method"], entry["n"], entry["threads"]
-        assert entry["over_local_rays"] == pytest.approx(seconds["local-rays", n, p] / seconds[m, n, p])
+        assert entry["over_local_rays"] == pytest.approx(
+            seconds["local-rays", n, p] / seconds[m, n, p]
+        )
     p = min(2, study["hardware"]["processors"])
     assert len(study["efficiency"]) == len(study["speedups"]) == 6 * p
     x, y = np.log([[n**3, seconds["moda", n, p]] for n in (16, 24, 32)]).T
