@@ -24,7 +24,7 @@ Array<double> read_finite(moda::io::InputFile const& file, moda::io::Dataset con
 
 Errors relative_errors(Array<double> const& a, Array<double> const& b)
 {
-  ErrorTally const tally;
+  ErrorTally const tally{};
   Kokkos::parallel_for(
       "moda::app::tally_differences", moda::detail::Range(0, a.size()),
       KOKKOS_LAMBDA(Index i) { tally.add(a(i), b(i)); });

@@ -50,8 +50,9 @@ void time_solves(Report& report, Solver& solver, Field const& kappa, Field const
   auto const& statistics = solver.statistics();
   report.seconds = timing_of(whole);
   for (std::size_t i = 0; i < by_stage.size(); ++i) {
-    report.stages.push_back(
-        {std::string(statistics.stages[i].name), timing_of(by_stage[i]).median});
+    StageReport& stage = report.stages.emplace_back();
+    stage.name = statistics.stages[i].name;
+    stage.seconds = timing_of(by_stage[i]).median;
   }
   report.escape_cells = statistics.escape_cells;
   report.blocked_cells = statistics.blocked_cells;

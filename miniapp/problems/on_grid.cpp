@@ -78,7 +78,7 @@ std::optional<Errors> measure_errors(Settings const& settings, GridCase<Real> co
   Escapes const escapes(grid.geometry);
   double const scale = settings.scale;
   double const boundary = settings.options.tau_boundary;
-  ErrorTally const tally;
+  ErrorTally const tally{};
   for_each_cell(
       "moda::app::tally_errors", grid.size(), KOKKOS_LAMBDA(Cell cell) {
         double const depth = escapes(cell) ? 0 : model.exact_depth(centre(cell).radius());
@@ -102,7 +102,7 @@ double error_bound(Settings const& settings)
   // errors of test 2 from 3 cells on an axis to 600.
   double const by_resolution = 0.015 + 0.015 * width + 0.0005 * width * width;
   moda::Options const& o = settings.options;
-  moda::Options const usual;
+  moda::Options const usual{};
   bool const coarser =
       o.paper || o.cos_limit > usual.cos_limit || o.max_radius != 0 || o.samples < usual.samples;
   return coarser ? 2 * by_resolution + 2.0 / o.samples : by_resolution;

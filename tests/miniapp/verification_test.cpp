@@ -97,7 +97,7 @@ TEST_F(Verification, TheChecksumSeesOneBitAndASwap)
 /// Errors of 0.001, 0.002, ... 1, then one of `last`, and as many cells too shallow to count.
 miniapp::Errors tally_ramp(double last)
 {
-  miniapp::ErrorTally const tally;
+  miniapp::ErrorTally const tally{};
   Kokkos::parallel_for(
       "moda::test::tally", 1001, KOKKOS_LAMBDA(int i) {
         tally.add(i < 1000 ? 1000.0 + i + 1 : last, 1000);
