@@ -15,7 +15,7 @@ using moda::detail::Array;
 /// As a double, since the product may not fit an integer.
 inline double count_of(std::vector<Index> const& shape)
 {
-  return std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<double>());
+  return std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<>());
 }
 
 /// The index of value number `place`, as "(4, 5, 6)".

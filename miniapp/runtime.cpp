@@ -38,7 +38,10 @@ std::string Runtime::configuration()
   return text.str();
 }
 
-int Runtime::host_threads() { return Kokkos::DefaultHostExecutionSpace{}.concurrency(); }
+int Runtime::host_threads()
+{
+  return moda::detail::concurrency(Kokkos::DefaultHostExecutionSpace{});
+}
 
 Build this_build()
 {

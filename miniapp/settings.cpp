@@ -141,7 +141,7 @@ NamedValues named_options(Settings const& s)
                      {"samples", Index{o.samples}},
                      {"max_radius", Index{o.max_radius}},
                      {"tau_boundary", o.tau_boundary},
-                     {"paper", Index{o.paper}},
+                     {"paper", Index{o.paper ? 1 : 0}},
                      {"kernel", kernel_names()[static_cast<int>(o.kernel)]},
                      {"schedule", schedule_names()[static_cast<int>(o.schedule)]},
                      {"repeat", Index{s.repeat}},

@@ -12,7 +12,7 @@ moda_set_flags(moda_tests)
 target_compile_options(moda_tests PRIVATE -O1) # builds in half the time; the solver is in the library
 
 add_test(NAME unit COMMAND moda_tests)
-set_tests_properties(unit PROPERTIES ENVIRONMENT OMP_PROC_BIND=false)
+set_tests_properties(unit PROPERTIES ENVIRONMENT "OMP_PROC_BIND=false;OMP_NUM_THREADS=2")
 
 # The command-line tests make and read their files with h5py, under the first Python that has it.
 function(moda_has_test_modules result python)

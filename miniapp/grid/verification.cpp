@@ -159,7 +159,7 @@ Faults GridResult<Real>::check_rays() const
   StepCost<Real> const cost(*this);
   auto const depth = tau;
   std::uint64_t const one_in = volume(size) / 4096 + 1;
-  double const boundary = static_cast<Real>(options.tau_boundary);
+  auto const boundary = static_cast<Real>(options.tau_boundary);
   // Each step of a ray may round.
   double const rounding = (4.0 + size.z + size.y + size.x) * std::numeric_limits<Real>::epsilon();
   double const underflow = std::numeric_limits<Real>::min();

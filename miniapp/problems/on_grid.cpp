@@ -101,6 +101,9 @@ double error_bound(Settings const& settings)
   // The 98 steps leave about 1 % at any resolution. The rest is a fit, with room to spare, to the
   // errors of test 2 from 3 cells on an axis to 600.
   double const by_resolution = 0.015 + 0.015 * width + 0.0005 * width * width;
+  if (settings.method == Method::global_rays) {
+    return by_resolution + std::pow(width / 20, 3); // it interpolates a steep depth across cells
+  }
   moda::Options const& o = settings.options;
   moda::Options const usual{};
   bool const coarser =

@@ -28,8 +28,8 @@ public:
 
   GridSolver(ExecutionSpace const& space, GridGeometry<Dim> const& geometry,
              Options const& options = {});
-  GridSolver(GridSolver&&) noexcept;
-  GridSolver& operator=(GridSolver&&) noexcept;
+  GridSolver(GridSolver&& other) noexcept;
+  GridSolver& operator=(GridSolver&& other) noexcept;
   ~GridSolver();
 
   /// Finds the paths for `kappa`, keeps them, and integrates along them. `tau` must not overlap

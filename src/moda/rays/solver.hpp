@@ -26,8 +26,8 @@ class RaySolver {
 public:
   RaySolver(ExecutionSpace const& space, GridGeometry<Dim> const& geometry, Rays rays,
             Options const& options = {});
-  RaySolver(RaySolver&&) noexcept;
-  RaySolver& operator=(RaySolver&&) noexcept;
+  RaySolver(RaySolver&& other) noexcept;
+  RaySolver& operator=(RaySolver&& other) noexcept;
   ~RaySolver();
 
   /// Allocates nothing. `tau` must not overlap `kappa`.

@@ -22,7 +22,7 @@
 namespace moda::detail {
 
 inline constexpr bool on_device =
-    !Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible;
+    !static_cast<bool>(Kokkos::SpaceAccessibility<ExecutionSpace, Kokkos::HostSpace>::accessible);
 
 // Device code may read constants, but not call std::numeric_limits.
 template <class Real>
@@ -86,6 +86,13 @@ using Range = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>>;
 using UnevenRange = Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>,
                                         Kokkos::Schedule<Kokkos::Dynamic>>;
 
+template <class Space>
+int concurrency(Space const& space)
+{
+  return space
+      .concurrency(); // NOLINT(readability-static-accessed-through-instance): only in Kokkos 3
+}
+
 /// The command-line flag that sets Kokkos's number of threads.
 inline constexpr char const* threads_flag =
     KOKKOS_VERSION >= 30700 ? "--kokkos-num-threads" : "--kokkos-threads";
@@ -103,7 +110,7 @@ Array<T> allocate(ExecutionSpace const& space, std::string const& label, Index s
 template <class T>
 Array<T> upload(ExecutionSpace const& space, std::string const& label, std::vector<T> const& values)
 {
-  auto const array = allocate<T>(space, label, static_cast<Index>(values.size()));
+  auto array = allocate<T>(space, label, static_cast<Index>(values.size()));
   Kokkos::deep_copy(space, array,
                     Kokkos::View<T const*, Kokkos::HostSpace>(values.data(), values.size()));
   space.fence(); // the caller may now drop `values`

@@ -47,7 +47,7 @@ inline Tuning tuning_for(ExecutionSpace const& space, Schedule schedule)
     return {64, 1, 8, 1};
   }
   if (schedule == Schedule::device) {
-    return {min(2, space.concurrency()), 1, 8, 1};
+    return {min(2, concurrency(space)), 1, 8, 1};
   }
   return {1, 8, 32, 16};
 }

@@ -13,7 +13,7 @@ inline Cell tile_for(Launch const& launch)
   Cell tile =
       box_of_rows(launch.size, launch.tuning.tile_rows, launch.tuning.tile_words * word_cells);
   while (tile.x > word_cells &&
-         volume(divide_up(launch.size, tile)) < Index{64} * launch.space.concurrency()) {
+         volume(divide_up(launch.size, tile)) < Index{64} * concurrency(launch.space)) {
     tile.x = tile.x / word_cells / 2 * word_cells;
   }
   return tile;

@@ -25,6 +25,7 @@ inline constexpr int word_groups = word_cells / group_cells;
 /// The cells of the lowest `word_groups` groups.
 KOKKOS_FORCEINLINE_FUNCTION Word cells_of_groups(Word groups)
 {
+  // The first product moves bit g to bit 16 g, and the second fills the group from there.
   return ((groups & 15) * 0x200040008001 & 0x1000100010001) * first_bits(group_cells);
 }
 
@@ -32,7 +33,7 @@ KOKKOS_FORCEINLINE_FUNCTION Word groups_of_cells(Word cells)
 {
   Word groups = 0;
   for (int g = 0; g < word_groups; ++g) {
-    groups |= Word{((cells >> g * group_cells) & first_bits(group_cells)) != 0} << g;
+    groups |= ((cells >> g * group_cells) & first_bits(group_cells)) != 0 ? Word{1} << g : 0;
   }
   return groups;
 }
