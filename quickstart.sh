@@ -19,8 +19,6 @@ if [[ ${1:-} == test ]]; then
   packages+=(git libgtest-dev libgmock-dev python3-h5py python3-matplotlib python3-pytest)
   options+=(-DMODA_BUILD_TESTS=ON)
   target=all
-elif [[ ! -e $build/CMakeCache.txt ]]; then
-  options+=(-DMODA_BUILD_TESTS=OFF)
 fi
 
 configure() { cmake -S "$root" --preset release "${options[@]}"; }
@@ -50,6 +48,7 @@ if [[ ! -e $build/CMakeCache.txt ]] && command -v ninja >/dev/null; then
   options+=(-G Ninja)
 fi
 if ! grep -qs '^KokkosKernels_DIR:PATH=/' "$build/CMakeCache.txt" || ! configure >>"$log" 2>&1; then
+  [[ $target == all ]] || options+=(-DMODA_BUILD_TESTS=OFF)
   if ! has_kokkos; then
     is_debian || name_packages "CMake finds no Kokkos with Kokkos Kernels."
     prefix=$("$root/scripts/build-kokkos.sh" openmp)

@@ -7,21 +7,22 @@ endif()
 include(build_info.cmake)
 
 # These parse and print. Optimising their libraries' headers would double the time of the build.
-set(text_sources command_line.cpp compare.cpp json.cpp
-  sweep/analysis.cpp sweep/command.cpp sweep/tables.cpp)
-set_source_files_properties(${text_sources} PROPERTIES COMPILE_OPTIONS -O0)
+add_library(moda_text OBJECT
+  command_line.cpp compare.cpp json.cpp sweep/analysis.cpp sweep/command.cpp sweep/tables.cpp)
+target_include_directories(moda_text PRIVATE .)
+target_link_libraries(moda_text PRIVATE moda::io CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_compile_options(moda_text PRIVATE -O0)
+moda_set_flags(moda_text)
 
 # The tests use the problems and the verification too.
-add_library(moda_miniapp STATIC ${text_sources}
+add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   deck.cpp destinations.cpp difference.cpp errors.cpp list.cpp machine.cpp performance_model.cpp
   report.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
   grid/description.cpp grid/input.cpp grid/output.cpp grid/run.cpp grid/verification.cpp
   problems/on_grid.cpp
   sweep/child_process.cpp sweep/plan.cpp)
 target_include_directories(moda_miniapp PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
-target_link_libraries(moda_miniapp
-  PUBLIC moda::io
-  PRIVATE Kokkos::kokkoskernels CLI11::CLI11 nlohmann_json::nlohmann_json)
+target_link_libraries(moda_miniapp PUBLIC moda::io PRIVATE Kokkos::kokkoskernels)
 moda_set_flags(moda_miniapp)
 
 add_executable(moda_program main.cpp)

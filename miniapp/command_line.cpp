@@ -10,6 +10,7 @@ namespace miniapp {
 CommandLine::CommandLine(std::string const& command, std::string const& job)
     : app_(std::make_unique<CLI::App>(job, "moda " + command))
 {
+  app_->allow_extras(); // its own message lists them backward
   app_->get_formatter()->column_width(34);
   app_->footer("Kokkos's own --kokkos-* flags pass through.");
 }
@@ -62,6 +63,10 @@ Arguments CommandLine::parse(Arguments const& arguments)
     throw HelpShown{};
   } catch (CLI::Error const& error) {
     throw InputError(concat(error.what(), "; see ", app_->get_name(), " --help"));
+  }
+  if (auto const extras = app_->remaining(); !extras.empty()) {
+    throw InputError(
+        concat("there is no option \"", extras.front(), "\"; see ", app_->get_name(), " --help"));
   }
   if (!deck_.empty()) {
     apply_deck();

@@ -43,6 +43,12 @@ Json hardware_json()
           {"memory_bytes", static_cast<Index>(hardware.memory_bytes)}};
 }
 
+Json binding_json()
+{
+  return {{"OMP_PROC_BIND", environment("OMP_PROC_BIND")},
+          {"OMP_PLACES", environment("OMP_PLACES")}};
+}
+
 std::string json_text(Json const& json)
 {
   return json.dump(2, ' ', false, Json::error_handler_t::replace) + '\n';
@@ -88,9 +94,7 @@ std::string report_json(Report const& report)
                {"warnings", report.warnings},
                {"geometry", object_of(report.geometry)},
                {"options", object_of(named_options(report.settings))},
-               {"binding",
-                {{"OMP_PROC_BIND", environment("OMP_PROC_BIND")},
-                 {"OMP_PLACES", environment("OMP_PLACES")}}},
+               {"binding", binding_json()},
                {"build", build_json()},
                {"hardware", hardware_json()},
                {"kokkos_configuration", report.kokkos_configuration}});

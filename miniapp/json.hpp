@@ -12,6 +12,7 @@ using Json = nlohmann::ordered_json;
 Json errors_json(Errors const& errors);
 Json build_json();
 Json hardware_json();
+Json binding_json();
 
 /// Bytes of a file name that are not UTF-8 become U+FFFD.
 std::string json_text(Json const& json);

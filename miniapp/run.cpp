@@ -6,6 +6,7 @@
 
 #include <moda/io/detail/xdmf.hpp>
 
+#include <filesystem>
 #include <iostream>
 
 namespace miniapp {
@@ -18,6 +19,10 @@ ExitStatus run_command(Arguments const& arguments)
   require(s.output != "-", "--output needs a file; HDF5 cannot go to standard output");
   std::string const xdmf = s.output.empty() ? "" : moda::io::detail::xdmf_path(s.output);
   require_safe_outputs({s.output, xdmf, s.json}, {s.input, s.deck});
+
+  if (std::filesystem::path(s.output).filename().string().find(':') != std::string::npos) {
+    report.warn("XDMF cannot refer to a name with a colon, so ParaView will not open " + xdmf);
+  }
 
   Runtime const runtime(s.kokkos_arguments, s.threads);
   report.threads = Runtime::host_threads();

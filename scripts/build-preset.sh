@@ -24,5 +24,6 @@ esac
 prefix=$("$scripts/build-kokkos.sh" "${preset/debug/checked}")
 
 cd "$scripts/.."
-cmake --preset "$preset" -G Ninja -DKokkos_ROOT="$prefix" -DKokkosKernels_ROOT="$prefix" "${@:2}"
+cmake --preset "$preset" -G Ninja -DKokkos_ROOT="$prefix" -DKokkosKernels_ROOT="$prefix" \
+  -UKokkos_DIR -UKokkosKernels_DIR "${@:2}"
 cmake --build --preset "$preset" --parallel "$(build_jobs)"

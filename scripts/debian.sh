@@ -11,7 +11,8 @@ die() {
   exit 1
 }
 
-is_debian() { grep -qsx 'ID=debian' /etc/os-release && command -v apt-get >/dev/null; }
+# The releases whose archive holds the Kokkos that build-kokkos.sh expects.
+is_debian() { grep -qsx 'ID=debian' /etc/os-release && grep -qE '^VERSION_ID="1[23]"' /etc/os-release; }
 
 # logged FILE COMMAND...: runs quietly, and shows the end of the log on failure.
 logged() {
@@ -25,8 +26,11 @@ logged() {
 # One compiler for each processor, as far as memory allows at 1.5 GiB each.
 build_jobs() {
   local jobs room
-  jobs=$(getconf _NPROCESSORS_ONLN)
-  room=$(awk '/^MemAvailable/ { print int($2 / 1572864) }' /proc/meminfo 2>/dev/null || true)
+  jobs=$(env -u OMP_NUM_THREADS nproc 2>/dev/null || getconf _NPROCESSORS_ONLN)
+  room=$({
+    awk '/^MemAvailable/ { print int($2 / 1572864) }' /proc/meminfo || true
+    awk '/^[0-9]/ { print int($1 / 1610612736) }' /sys/fs/cgroup/memory.max || true
+  } 2>/dev/null | sort -n | sed -n 1p)
   room=${room:-$jobs}
   echo "${CMAKE_BUILD_PARALLEL_LEVEL:-$((room < 1 ? 1 : room < jobs ? room : jobs))}"
 }

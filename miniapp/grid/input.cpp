@@ -94,11 +94,11 @@ Dataset choose_dataset(InputFile const& file, Settings const& settings)
   auto const all = file.datasets();
   std::vector<Dataset> grids;
   std::copy_if(all.begin(), all.end(), std::back_inserter(grids), [&](Dataset const& dataset) {
-    return all.size() == 1 || (dataset.shape.size() >= 2 && squeezed(dataset.shape).size() <= 3 &&
-                               dataset.path != mask);
+    auto const axes = squeezed(dataset.shape).size();
+    return all.size() == 1 || ((axes == 2 || axes == 3) && dataset.path != mask);
   });
   require(!grids.empty(), file.path(),
-          " has no grid of 2 or 3 axes; its datasets are:", listing(all));
+          " has no grid of 2 or 3 axes; its datasets of real numbers are:", listing(all));
   require(grids.size() == 1, file.path(),
           " has several grids; choose one with --dataset:", listing(grids));
   return grids.front();

@@ -1,5 +1,6 @@
 #include "grid/run.hpp"
 
+#include "destinations.hpp"
 #include "grid/input.hpp"
 #include "grid/output.hpp"
 #include "grid/verification.hpp"
@@ -74,7 +75,8 @@ void assess(Report& report, GridResult<Real> const& result)
                                         100 * report.errors->mean, 100 * report.error_bound));
     }
   } else if (double const edges = result.depth_of_edges();
-             edges > std::min(1.0, 0.1 * (report.deepest - s.options.tau_boundary))) {
+             edges > std::max(s.options.tau_boundary, std::min(1.0, 0.1 * report.deepest)) &&
+             report.escape_cells != report.cells) {
     report.warn(formatted("the edges are opaque: matter as in some escape cells would give half "
                           "the box a depth of %.3g, so tau is too low unless nothing lies beyond "
                           "them; use a larger box, or --mirror for a symmetry plane",
@@ -120,6 +122,11 @@ void run_grid(Report& report)
   } else {
     auto const dataset = choose_dataset(file.emplace(s.input), s);
     s.dataset = dataset.path;
+    for (auto const& name : {s.dataset, s.escape_mask}) {
+      if (!name.empty()) {
+        require_safe_outputs({s.output, s.json}, file->sources(file->dataset(name)));
+      }
+    }
     single = dataset.single_precision;
     description = describe_dataset(*file, dataset, report);
   }

@@ -1,5 +1,6 @@
 #include "sweep/child_process.hpp"
 
+#include <atomic>
 #include <chrono>
 #include <csignal>
 #include <cstring>
@@ -39,6 +40,18 @@ private:
   std::unique_ptr<std::FILE, int (*)(std::FILE*)> file_;
 };
 
+std::atomic<pid_t> running_child{0};
+
+/// An orphan would disturb the times of the sweep that resumes.
+void end_with_child(int signal)
+{
+  if (pid_t const child = running_child; child != 0) {
+    kill(child, SIGTERM);
+  }
+  std::signal(signal, SIG_DFL);
+  std::raise(signal);
+}
+
 /// Whether the child ends within `seconds`.
 bool ends_within(pid_t child, double seconds, int& status)
 {
@@ -76,6 +89,12 @@ Outcome run_child(Arguments command, double time_limit)
     return {127, false, "", concat("cannot start ", command[0], ": ", std::strerror(refusal))};
   }
 
+  running_child = child;
+  for (int const signal : {SIGTERM, SIGHUP, SIGINT}) {
+    if (std::signal(signal, end_with_child) == SIG_IGN) {
+      std::signal(signal, SIG_IGN); // as under nohup
+    }
+  }
   int status = 0;
   bool const timed_out = time_limit > 0 && !ends_within(child, time_limit, status);
   // A launcher passes SIGTERM on to its ranks, which it could not do with SIGKILL.
@@ -85,6 +104,7 @@ Outcome run_child(Arguments command, double time_limit)
   } else if (time_limit <= 0) {
     waitpid(child, &status, 0);
   }
+  running_child = 0;
   return {WIFSIGNALED(status) ? 128 + WTERMSIG(status) : WEXITSTATUS(status), timed_out,
           output.text(), errors.text()};
 }

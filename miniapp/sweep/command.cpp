@@ -22,10 +22,17 @@ using moda::io::detail::write_text;
 /// As it reads back from a file, where bytes that are not UTF-8 have been replaced.
 Json as_stored(Json const& json) { return Json::parse(json_text(json)); }
 
+/// Not a pipe or a device, which could be written only once and never read back.
+bool is_plain_file(std::string const& path)
+{
+  return !path.empty() && path != "-" &&
+         (std::filesystem::is_regular_file(path) || !std::filesystem::exists(path));
+}
+
 /// Where the study is saved after each run. Without --json, the name tells one plan from another.
 std::string saving_place(Plan const& plan)
 {
-  if (!plan.json.empty() && plan.json != "-") {
+  if (is_plain_file(plan.json)) {
     return plan.json;
   }
   std::string commands;
@@ -35,19 +42,34 @@ std::string saving_place(Plan const& plan)
   return formatted("moda-sweep-%08zx.json", std::hash<std::string>{}(commands) % 0x100000000);
 }
 
-/// The runs of an unfinished study that the same build saved at `path`.
-Json earlier_runs(std::string const& path)
+/// The runs saved at `path` that need not be repeated. A study that ended with failures is taken
+/// up again if it matches; one that was interrupted must match, since its runs would be lost.
+Json earlier_runs(std::string const& path, Json const& study, Plan const& plan)
 {
   std::ifstream file(path);
   Json const earlier = Json::parse(file, nullptr, false);
-  if (!earlier.is_object() || earlier.value("complete", Json()) != false) {
+  if (!earlier.is_object() || !earlier.value("runs", Json()).is_array()) {
     return Json::array();
   }
-  require(earlier.value("build", Json()) == build_json() &&
-              earlier.value("runs", Json()).is_array(),
-          path,
-          " holds an unfinished sweep by another build; move it away, or name another with --json");
-  return earlier.at("runs");
+  Json commands;
+  for (PlannedRun const& run : plan.runs) {
+    commands.push_back(as_stored(run.command));
+  }
+  bool matches = true;
+  for (char const* const key : {"/build", "/hardware/cpu", "/hardware/processors", "/binding"}) {
+    Json::json_pointer const where(key);
+    matches = matches && earlier.contains(where) && earlier.at(where) == study.at(where);
+  }
+  for (Json const& run : earlier.at("runs")) {
+    matches = matches && run.contains("command") &&
+              std::count(commands.begin(), commands.end(), run.at("command")) != 0;
+  }
+  bool const interrupted = earlier.value("complete", Json()) == false;
+  require(matches || !interrupted, path,
+          " holds an unfinished sweep with other options, or from another build, machine or "
+          "binding; repeat that one, move the file away, or name another with --json");
+  return matches && (interrupted || !earlier.value("failures", Json()).empty()) ? earlier.at("runs")
+                                                                                : Json::array();
 }
 
 std::string failure_message(Outcome const& outcome, double time_limit)
@@ -78,6 +100,12 @@ void execute(PlannedRun const& run, double time_limit, Json& study)
         {{"n", run.size},
          {"oversubscribed", report.at("threads") > report.at("hardware").at("processors")},
          {"command", run.command}});
+    for (Json const& warning : report.at("warnings")) {
+      if (std::count(study["warnings"].begin(), study["warnings"].end(), warning) == 0) {
+        study["warnings"].push_back(warning);
+        show_warning(warning);
+      }
+    }
     study["runs"].push_back(report);
   } else {
     study["failures"].push_back({{"title", run.title()},
@@ -133,8 +161,7 @@ ExitStatus sweep_command(Arguments const& arguments)
 {
   Plan const plan = parse_plan(arguments);
   std::string const saved = saving_place(plan);
-  require_safe_outputs({saved, plan.csv}, plan.inputs);
-  Json const earlier = earlier_runs(saved);
+  require_safe_outputs({saved, saved != plan.json ? plan.json : "", plan.csv}, plan.inputs);
 
   unbind_this_thread();
   setenv("OMP_PROC_BIND", "spread", 0);
@@ -144,38 +171,40 @@ ExitStatus sweep_command(Arguments const& arguments)
              {"scaling", plan.weak ? "weak" : "strong"},
              {"build", build_json()},
              {"hardware", hardware_json()},
+             {"binding", binding_json()},
+             {"warnings", Json::array()},
              {"runs", Json::array()},
              {"failures", Json::array()}};
+  Json const earlier = study["runs"] = earlier_runs(saved, study, plan);
+  if (!earlier.empty()) {
+    show_warning(concat("resuming from ", saved, ", which holds ", earlier.size(), " of the ",
+                        plan.runs.size(), " runs"));
+  }
+  Plan left = plan;
+  left.runs.clear();
+  std::copy_if(plan.runs.begin(), plan.runs.end(), std::back_inserter(left.runs),
+               [&](PlannedRun const& run) {
+                 return std::none_of(earlier.begin(), earlier.end(),
+                                     [command = as_stored(run.command)](Json const& old) {
+                                       return old.at("command") == command;
+                                     });
+               });
+
+  // Failures alone never replace an earlier study.
+  bool const replaces =
+      std::filesystem::exists(saved) || std::filesystem::is_regular_file(plan.csv);
   auto const save = [&] {
     analyse(study);
+    if (replaces && study["runs"].empty()) {
+      return;
+    }
     write_text(saved, json_text(study));
-    if (!plan.csv.empty()) {
+    if (is_plain_file(plan.csv) || (!plan.csv.empty() && study["complete"] == true)) {
       write_text(plan.csv, study_csv(study));
     }
   };
 
   std::map<std::string, double> seconds_per_work;
-  Plan left = plan;
-  left.runs.clear();
-  for (PlannedRun const& run : plan.runs) {
-    auto const done = std::find_if(
-        earlier.begin(), earlier.end(), [command = as_stored(run.command)](Json const& old) {
-          return old.is_object() && old.value("command", Json()) == command;
-        });
-    if (done != earlier.end()) {
-      study["runs"].push_back(*done);
-    } else {
-      left.runs.push_back(run);
-    }
-  }
-  require(study["runs"].size() == earlier.size(), saved,
-          " holds an unfinished sweep with other options; repeat those, move it away, or name "
-          "another with --json");
-  if (!earlier.empty()) {
-    show_warning(concat("resuming from ", saved, ", which holds ", earlier.size(), " of the ",
-                        plan.runs.size(), " runs"));
-  }
-
   for (std::size_t i = 0; i < left.runs.size(); ++i) {
     PlannedRun const& run = left.runs[i];
     show_progress(concat("Run ", earlier.size() + i + 1, " of ", plan.runs.size(), ": ",
@@ -191,7 +220,7 @@ ExitStatus sweep_command(Arguments const& arguments)
   if (saved != plan.json) {
     std::filesystem::remove(saved);
   }
-  publish(plan.json == "-" ? "-" : "", json_text(study), study_text(study));
+  publish(saved != plan.json ? plan.json : "", json_text(study), study_text(study));
   return verdict(study);
 }
 

@@ -6,6 +6,8 @@
 #include "settings.hpp"
 #include "values.hpp"
 
+#include <moda/io/input_file.hpp>
+
 #include <cmath>
 #include <filesystem>
 #include <iomanip>
@@ -135,6 +137,12 @@ Plan parse_plan(Arguments const& arguments)
           "a file has one size; drop --n and --weak, or --input");
   require(plan.csv != "-", "--csv needs a file");
   plan.inputs = {common.input, line.deck()};
+  if (!common.generated()) {
+    moda::io::InputFile const readable(common.input);
+  }
+  if (!common.mirror.empty() && !line.given("--methods")) {
+    request.methods = {"moda"}; // the rays take no mirror
+  }
   auto const sizes = common.generated() ? std::set(request.sizes.begin(), request.sizes.end())
                                         : std::set<Index>{0};
   request.threads = request.threads.empty() ? default_threads() : request.threads;

@@ -3,6 +3,7 @@
 import os
 import resource
 
+import h5py
 import numpy as np
 import pytest
 
@@ -114,6 +115,19 @@ def test_the_input_is_never_overwritten(moda, blob):
             assert "overwrite" in moda.refusal("--input", "in.h5", option, name)
     assert "overwrite" in moda.refusal("--output", "same", "--json", "same")
     assert (moda.folder / "in.h5").read_bytes() == before
+
+
+def test_nor_is_a_file_that_the_input_refers_to(moda, blob):
+    moda.save(blob, file="data.h5")
+    layout = h5py.VirtualLayout(blob.shape, blob.dtype)
+    layout[...] = h5py.VirtualSource("data.h5", "kappa", blob.shape)
+    with h5py.File(moda.folder / "in.h5", "w") as file:
+        file["linked"] = h5py.ExternalLink("data.h5", "kappa")
+        file.create_virtual_dataset("virtual", layout)
+    for name in ("linked", "virtual"):
+        common = ("--input", "in.h5", "--dataset", name)
+        assert "overwrite" in moda.refusal(*common, "--output", "data.h5")
+        assert moda.json(*common)["tau_max"] > 100
 
 
 def test_an_output_in_a_missing_folder(moda):

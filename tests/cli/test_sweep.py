@@ -75,6 +75,27 @@ def test_failures_and_time_limits_lose_no_other_run(moda):
         assert [row["verified"] for row in csv.DictReader(file)] == ["true"] * 2 + ["false"] * 2
 
 
+def test_a_retry_keeps_the_finished_runs(moda):
+    picky = launcher(moda, "if '--n=12' in sys.argv and not os.path.exists('ready'): sys.exit(9)")
+    command = (*SMALL, "--n", "8,12", *picky, "--json", "s.json")
+    assert moda(*command).returncode == 3
+    (first,) = json.loads((moda.folder / "s.json").read_text())["runs"]
+    (moda.folder / "ready").touch()
+    assert moda(*command).returncode == 0
+    assert moda(*command, "--launcher", "./no-such-launcher").returncode == 3
+    runs = json.loads((moda.folder / "s.json").read_text())["runs"]
+    assert (runs[0], runs[1]["n"]) == (first, 12)
+
+
+def test_results_can_go_to_a_pipe_and_warnings_show_once(moda, blob):
+    done = moda(
+        *SMALL, "--input", moda.save(blob), "--methods", "moda,global-rays", "--csv", "/dev/stdout"
+    )
+    assert done.stdout.count("problem,method") == 1
+    assert done.stderr.count("gives no cell width") == 1
+    assert '"complete": true' in moda(*SMALL, "--n", 8, "--json", "/dev/stdout").stdout
+
+
 @pytest.mark.parametrize("destination", ["s.json", "-"])
 def test_an_interrupted_sweep_resumes(moda, destination):
     code = """

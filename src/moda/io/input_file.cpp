@@ -4,6 +4,7 @@
 #include <moda/io/detail/handle.hpp>
 
 #include <algorithm>
+#include <climits>
 #include <cstring>
 #include <filesystem>
 #include <optional>
@@ -93,6 +94,25 @@ Dataset InputFile::dataset(std::string const& path) const
   }
   throw InputError(concat(path_, " has no dataset of numbers named \"", path,
                           "\"; it has:", listing(datasets())));
+}
+
+std::vector<std::string> InputFile::sources(Dataset const& dataset) const
+{
+  Quiet const quiet;
+  Handle const data(H5Dopen2(**file_, dataset.path.c_str(), H5P_DEFAULT));
+  std::vector<char> name(PATH_MAX);
+  H5Fget_name(*data, name.data(), name.size());
+  std::vector<std::string> files{name.data()};
+
+  Handle const plist(H5Dget_create_plist(*data));
+  std::size_t count = 0;
+  H5Pget_virtual_count(*plist, &count); // it fails for any other layout
+  for (std::size_t i = 0; i < count; ++i) {
+    H5Pget_virtual_filename(*plist, i, name.data(), name.size());
+    files.emplace_back(name.data());
+    files.push_back(std::filesystem::path(files.front()).parent_path() / name.data());
+  }
+  return files;
 }
 
 void InputFile::read(Dataset const& dataset, Consumer const& consume) const

@@ -36,6 +36,9 @@ public:
   /// The dataset at `path`. If there is none, the error lists those that there are.
   Dataset dataset(std::string const& path) const;
 
+  /// The files that hold a dataset's values: not this one, if it is a link or a virtual dataset.
+  std::vector<std::string> sources(Dataset const& dataset) const;
+
   /// Hands over the values in order and in pieces, so that a large dataset needs no second copy.
   void read(Dataset const& dataset, Consumer const& consume) const;
 

@@ -9,7 +9,9 @@
 #include <vector>
 
 // Inlines all that a kernel calls. GCC leaves large lambdas out of line, and their lanes in memory.
-#if defined(__GNUC__) && !defined(__CUDACC__) && !defined(__HIPCC__)
+// With a check on every access, that would take many minutes to compile.
+#if defined(__GNUC__) && !defined(__CUDACC__) && !defined(__HIPCC__) &&                            \
+    !defined(KOKKOS_ENABLE_DEBUG_BOUNDS_CHECK) && !defined(__SANITIZE_ADDRESS__)
 #define MODA_FLATTEN __attribute__((flatten))
 #define MODA_UNROLL _Pragma("GCC unroll 8")
 #define MODA_OUT_OF_LINE __attribute__((noinline))

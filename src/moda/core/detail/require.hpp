@@ -40,7 +40,7 @@ std::string join(Range const& values, char const* separator = ", ")
 template <class Range>
 std::string tuple_text(Range const& values)
 {
-  return "(" + join(values) + ")";
+  return concat('(', join(values), ')');
 }
 
 } // namespace moda::detail
