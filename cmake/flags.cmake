@@ -3,7 +3,8 @@
 include(CheckCXXCompilerFlag)
 
 # A multiply-add that the compiler fuses in one code path and not in another would change bits.
-set(MODA_FLAGS -ffp-contract=off)
+# A square root that must set errno cannot use vector registers.
+set(MODA_FLAGS -ffp-contract=off -fno-math-errno)
 if("CUDA" IN_LIST Kokkos_DEVICES AND NOT Kokkos_CXX_COMPILER_ID STREQUAL "Clang")
   list(APPEND MODA_FLAGS --fmad=false)
 endif()

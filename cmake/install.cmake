@@ -3,7 +3,7 @@ include(CMakePackageConfigHelpers)
 set(package_dir ${CMAKE_INSTALL_LIBDIR}/cmake/moda)
 set(public_headers
   moda.hpp core/error.hpp core/index.hpp core/options.hpp core/statistics.hpp core/views.hpp
-  grid/geometry.hpp grid/solver.hpp rays/solver.hpp)
+  grid/geometry.hpp grid/solver.hpp rays/solver.hpp tree/particles.hpp tree/solver.hpp)
 
 install(TARGETS moda EXPORT moda-targets)
 install(EXPORT moda-targets NAMESPACE moda:: DESTINATION ${package_dir})

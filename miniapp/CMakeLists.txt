@@ -1,9 +1,5 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
-if(NOT TARGET Kokkos::kokkoskernels)
-  find_package(KokkosKernels REQUIRED)
-endif()
-
 include(build_info.cmake)
 
 # These parse and print. Optimising their libraries' headers would double the time of the build.
@@ -17,9 +13,10 @@ moda_set_flags(moda_text)
 # The tests use the problems and the verification too.
 add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   deck.cpp destinations.cpp difference.cpp errors.cpp list.cpp machine.cpp performance_model.cpp
-  report.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
+  report.cpp result_file.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
   grid/description.cpp grid/input.cpp grid/output.cpp grid/run.cpp grid/verification.cpp
-  problems/on_grid.cpp
+  particles/input.cpp particles/output.cpp particles/run.cpp particles/verification.cpp
+  problems/on_grid.cpp problems/on_particles.cpp
   sweep/child_process.cpp sweep/plan.cpp)
 target_include_directories(moda_miniapp PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(moda_miniapp PUBLIC moda::io PRIVATE Kokkos::kokkoskernels)

@@ -17,6 +17,8 @@ using moda::detail::require;
 using moda::detail::tuple_text;
 
 using Arguments = std::vector<std::string>;
+/// What the checks of a result found wrong.
+using Faults = std::vector<std::string>;
 
 enum ExitStatus { success = 0, not_verified = 1, bad_input = 2, out_of_resources = 3 };
 

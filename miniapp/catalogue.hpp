@@ -3,37 +3,43 @@
 
 namespace miniapp {
 
-enum class Problem { test1, test2, test3, clumpy };
+enum class Problem { test1, test2, test3, clumpy, white_dwarfs, collision };
 
 struct ProblemEntry {
   char const* name;
   double f_dec;
+  /// Its usual size, if it is usually made of particles.
+  int particles;
   char const* description;
 };
 
 /// In the order of the enumeration.
 inline constexpr ProblemEntry problems[] = {
-    {"test1", 0.8, "An exponential sphere; the exact depth is known"},
-    {"test2", 0.8, "A Gaussian core inside an opaque ring; the exact depth is known"},
-    {"test3", 0.5, "Two ellipsoidal blobs"},
-    {"clumpy", 0.5, "A sphere with log-normal clumps, from --seed"}};
+    {"test1", 0.8, 0, "An exponential sphere; the exact depth is known"},
+    {"test2", 0.8, 0, "A Gaussian core inside an opaque ring; the exact depth is known"},
+    {"test3", 0.5, 0, "Two ellipsoidal blobs"},
+    {"clumpy", 0.5, 0, "A sphere with log-normal clumps, from --seed"},
+    {"white-dwarfs", 0.5, 600000, "A model of two white dwarfs after an encounter"},
+    {"collision", 0.5, 8000000, "A model of the remnant of two neutron stars that collided"}};
 
 inline ProblemEntry const& entry(Problem problem) { return problems[static_cast<int>(problem)]; }
 
-enum class Method { moda, local_rays, shared_rays, global_rays };
+enum class Method { moda, shortest, local_rays, shared_rays, global_rays };
 
 struct MethodEntry {
   char const* name;
+  bool rays;
   char const* description;
 };
 
-/// In the order of the enumeration.
+/// In the order of the enumeration. Those that are not rays follow moda::Method.
 inline constexpr MethodEntry methods[] = {
-    {"moda", "Shell search, successor selection, chain integration and least-cost repair"},
-    {"local-rays", "The least of 98 straight rays from each cell, each marched to the outside"},
-    {"shared-rays",
+    {"moda", false, "Shell search, successor selection, chain integration and least-cost repair"},
+    {"shortest", false, "The least-cost path over the 98 steps, or over the touching leaves"},
+    {"local-rays", true, "The least of 98 straight rays from each cell, each marched to the outside"},
+    {"shared-rays", true,
      "The same depths as local-rays, in linear time, from rays that share their tails"},
-    {"global-rays", "Radial rays from the middle of the box: 30 x 60 in 3D, 64 in 2D"}};
+    {"global-rays", true, "Radial rays from the middle of the box: 30 x 60 in 3D, 64 in 2D"}};
 
 inline MethodEntry const& entry(Method method) { return methods[static_cast<int>(method)]; }
 

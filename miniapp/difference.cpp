@@ -16,9 +16,7 @@ namespace {
 Array<double> read_finite(moda::io::InputFile const& file, moda::io::Dataset const& dataset)
 {
   Array<double> values("moda::app::compared", static_cast<Index>(count_of(dataset.shape)));
-  read_field(file, dataset, values, [](double value) {
-    return Converted{value, std::isfinite(value) ? nullptr : "NaN or infinite"};
-  });
+  read_field(file, dataset, values, to_finite);
   return values;
 }
 

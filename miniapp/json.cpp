@@ -90,6 +90,7 @@ std::string report_json(Report const& report)
   json.update({{"tau_max", report.deepest},
                {"escape_cells", report.escape_cells},
                {"blocked_cells", report.blocked_cells},
+               {"estimated", report.estimated},
                {"peak_memory_bytes", report.peak_memory_bytes},
                {"warnings", report.warnings},
                {"geometry", object_of(report.geometry)},

@@ -1,12 +1,32 @@
 #include "performance_model.hpp"
 
 #include <algorithm>
+#include <cmath>
 #include <map>
 
 namespace miniapp {
 
+namespace {
+
+/// The leaves are few, so only the particles' arrays count.
+double least_tree_traffic(Report const& report, std::string const& stage)
+{
+  double const value = report.bytes;
+  double const member = 4 * value;
+  double const step = 3 * value;
+  return stage == "tree_build"       ? 6 * value + member * (1 + 4 * std::log2(report.leaves))
+         : stage == "leaf_opacity"   ? 3 * value + 4
+         : stage == "particle_steps" ? member + 2 * step + 3 * value + 5
+                                     : 0;
+}
+
+} // namespace
+
 double least_traffic(Report const& report, std::string const& stage)
 {
+  if (report.leaves != 0) {
+    return least_tree_traffic(report, stage);
+  }
   double const value = report.bytes;
   auto const cells = static_cast<double>(report.cells);
   double const interior = 1 - static_cast<double>(report.escape_cells) / cells;
@@ -21,6 +41,7 @@ double least_traffic(Report const& report, std::string const& stage)
       {"shell_search", interior * (value + 1)},
       {"chain_integration", (1 - interior) * value + interior * integration},
       {"repair", blocked * (6 * value + 1 + integration)},
+      {"relaxation", (1 - interior) * value + interior * (6 * value + 1 + integration)},
       {"opacity_check", value},
       {"mark_opacity", 3 * value},
       {"ray_marching", directions * interior * 3 * value},

@@ -1,7 +1,7 @@
 // A dataset, checked and converted on its way into device memory.
 #pragma once
 
-#include "basics.hpp"
+#include "opacity.hpp"
 
 #include <moda/core/detail/portability.hpp>
 #include <moda/io/input_file.hpp>
@@ -28,14 +28,7 @@ inline std::string index_text(std::vector<Index> const& shape, Index place)
   return tuple_text(index);
 }
 
-struct Converted {
-  double value;
-  /// What is wrong with it, if anything.
-  char const* fault;
-};
-
-/// Stores `convert(value)` for each value in a contiguous View. If any has a fault, the error
-/// counts those with the same fault as the first, and the others.
+/// Stores `convert(value)` for each value in a contiguous View. Throws if any has a fault.
 template <class View, class Convert>
 void read_field(moda::io::InputFile const& file, moda::io::Dataset const& dataset,
                 View const& field, Convert const& convert)
@@ -43,31 +36,22 @@ void read_field(moda::io::InputFile const& file, moda::io::Dataset const& datase
   using T = typename View::value_type;
   moda::ExecutionSpace const space;
   std::vector<T> piece;
-  std::string first_fault;
-  std::string first_place;
-  Index alike = 0;
-  Index others = 0;
+  BadValues bad;
   file.read(dataset, [&](Index first, double const* values, Index count) {
     piece.resize(count);
     for (Index i = 0; i < count; ++i) {
       Converted const converted = convert(values[i]);
       if (converted.fault == nullptr) {
         piece[i] = static_cast<T>(converted.value);
-      } else if (alike == 0) {
-        first_fault = converted.fault;
-        first_place = concat(index_text(dataset.shape, first + i), ", which holds ", values[i]);
-        alike = 1;
       } else {
-        ++(first_fault == converted.fault ? alike : others);
+        bad.add(converted.fault, values[i], [&] { return "index " + index_text(dataset.shape, first + i); });
       }
     }
     Kokkos::deep_copy(space, Array<T>(field.data() + first, count),
                       Kokkos::View<T const*, Kokkos::HostSpace>(piece.data(), count));
     space.fence();
   });
-  require(alike == 0, dataset.path, " in ", file.path(), " has ", alike,
-          alike == 1 ? " value that is " : " values that are ", first_fault, ", first at index ",
-          first_place, others == 0 ? "" : concat("; ", others, " more are bad in another way"));
+  bad.require_none(dataset.path + " in " + file.path());
 }
 
 } // namespace miniapp

@@ -37,6 +37,16 @@ std::string stage_table(Report const& report)
 
 std::string Report::checksum_text() const { return formatted("%016" PRIx64, checksum); }
 
+void Report::hold_to(std::optional<Errors> const& measured, double bound)
+{
+  errors = measured;
+  error_bound = bound;
+  if (errors && !(errors->mean <= bound)) {
+    faults.push_back(formatted("the mean error of %.3g %% is above its bound of %.3g %%",
+                               100 * errors->mean, 100 * bound));
+  }
+}
+
 void Report::warn(std::string const& text)
 {
   show_warning(text);
@@ -63,13 +73,20 @@ std::string report_text(Report const& report)
   auto const share = [&](Index count) { return 100 * static_cast<double>(count) / cells; };
   auto const memory = static_cast<double>(report.peak_memory_bytes);
 
+  char const* const item = report.leaves != 0 ? "particle" : "cell";
+
   std::string text =
-      row("Figure of merit", formatted("%.4g million cells/s", report.cells_per_second() / 1e6)) +
+      row("Figure of merit", formatted("%.4g million %ss/s", report.cells_per_second() / 1e6, item)) +
       row("Verification", report.verified() ? "passed" : "FAILED: " + join(report.faults, "; ")) +
       '\n' + stage_table(report) + '\n';
   text += row("Problem",
-              concat(s.source(), s.generated() ? "" : " " + s.dataset, ", ",
-                     join(report.shape, " x "), " cells, ", report.precision(), " precision"));
+              concat(s.source(), s.dataset.empty() ? "" : " " + s.dataset, ", ",
+                     report.leaves != 0 ? concat(report.cells, " particles in ", report.leaves, " leaves, ")
+                                        : join(report.shape, " x ") + " cells, ",
+                     report.precision(), " precision"));
+  if (!report.estimated.empty()) {
+    text += row("Estimated", join(report.estimated) + ", from the neighbours");
+  }
   text += row("Method", concat(entry(s.method).name, s.options.paper ? " as published" : "", " on ",
                                this_build().backend, ", ", report.threads,
                                report.threads == 1 ? " thread" : " threads"));
@@ -78,7 +95,7 @@ std::string report_text(Report const& report)
   text += row("One pass",
               formatted("%.4g s to read kappa and write tau, %.3g GB/s", report.pass_seconds,
                         2e-9 * report.bytes * cells / report.pass_seconds));
-  text += row("Cells", formatted("%.1f %% escape", share(report.escape_cells)) +
+  text += row(report.leaves != 0 ? "Particles" : "Cells", formatted("%.1f %% escape", share(report.escape_cells)) +
                            (s.method == Method::moda
                                 ? formatted(", %.1f %% were blocked", share(report.blocked_cells))
                                 : ""));
@@ -87,7 +104,7 @@ std::string report_text(Report const& report)
     text += row("Error", errors_text(*report.errors) +
                              formatted("; the mean may reach %.3g %%", 100 * report.error_bound));
   }
-  text += row("Peak memory", bytes_text(memory) + formatted(", %.1f bytes a cell", memory / cells));
+  text += row("Peak memory", bytes_text(memory) + formatted(", %.1f bytes a %s", memory / cells, item));
   text += row("Checksum", report.checksum_text());
   return s.output.empty() ? text : text + row("Output", s.output);
 }

@@ -29,6 +29,10 @@ struct Report {
   std::vector<Index> shape;
   NamedValues geometry;
   Index cells = 0, escape_cells = 0, blocked_cells = 0;
+  /// Of the tree; 0 for a grid.
+  Index leaves = 0;
+  /// What the input lacked, and was taken from the neighbours.
+  std::vector<std::string> estimated;
   /// Of one value.
   int bytes = 0;
   int threads = 0;
@@ -39,7 +43,7 @@ struct Report {
   double pass_seconds = 0;
 
   /// The checks that failed.
-  std::vector<std::string> faults;
+  Faults faults;
   std::optional<Errors> errors;
   double error_bound = 0;
   double deepest = 0;
@@ -53,6 +57,8 @@ struct Report {
   double cells_per_second() const { return static_cast<double>(cells) / seconds.median; }
   char const* precision() const { return bytes == 4 ? "single" : "double"; }
   std::string checksum_text() const;
+  /// Keeps the errors, if there are any, and adds a fault if their mean is above the bound.
+  void hold_to(std::optional<Errors> const& measured, double bound);
   /// Shows the warning now, and keeps it for the JSON.
   void warn(std::string const& text);
 };

@@ -2,6 +2,7 @@
 #include "commands.hpp"
 #include "destinations.hpp"
 #include "machine.hpp"
+#include "particles/run.hpp"
 #include "runtime.hpp"
 
 #include <moda/io/detail/xdmf.hpp>
@@ -34,7 +35,9 @@ ExitStatus run_command(Arguments const& arguments)
     report.warn(concat("this build runs ", report.threads, " host thread, not ", s.threads));
   }
 
-  run_grid(report);
+  if (!run_particles(report)) {
+    run_grid(report);
+  }
   report.peak_memory_bytes = peak_memory_bytes();
   publish(s.json, report_json(report), report_text(report));
   if (!report.verified()) {

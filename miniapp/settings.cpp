@@ -21,6 +21,19 @@ EscapeLayer to_escape_layer(std::string const& text)
   return {percent, true};
 }
 
+std::map<std::string, std::string> to_columns(std::string const& text)
+{
+  Arguments const keys{"x", "y", "z", "xyz", "h", "m", "rho", "kappa"};
+  std::map<std::string, std::string> columns;
+  for (auto const& item : list_items(text)) {
+    auto const equals = item.find('=');
+    require(equals != std::string::npos && equals + 1 < item.size(), "pairs such as x=1,y=2");
+    std::string const& key = keys[to_choice(item.substr(0, equals), keys)];
+    require(columns.emplace(key, item.substr(equals + 1)).second, "each key once");
+  }
+  return columns;
+}
+
 void add_field_options(CommandLine& line, Settings& s, int& dim)
 {
   line.group("A generated problem");
@@ -28,12 +41,18 @@ void add_field_options(CommandLine& line, Settings& s, int& dim)
               choice_into(s.problem, names_of(problems)));
   line.option("--n", "N|N,N,N", "Cells on each axis (200)",
               list_into(s.n, [](auto const& text) { return to_whole(text, 1); }));
+  line.option("--particles", "N", "Particles in place of a grid",
+              [&](auto const& text) { s.particles = to_whole(text, 1, Index{1} << 30); });
   line.option("--dim", "2|3", "Dimensions (3)", whole_into(dim, 2, 3));
   line.option("--seed", "K", "Chooses the clumps of clumpy (1)", whole_into(s.seed, 0));
 
   line.group("A file");
-  line.option("--input", "FILE", "An HDF5 file that holds a grid", text_into(s.input));
+  line.option("--input", "FILE", "A grid or particles in HDF5, or a text table of particles", text_into(s.input));
   line.option("--dataset", "PATH", "Needed if the file has several", text_into(s.dataset));
+  line.option("--columns", "KEY=NAME,...", "Columns or datasets for x, y, z, xyz, h, m, rho, kappa",
+              [&](auto const& text) { s.columns = to_columns(text); });
+  line.option("--particle-type", "K", "Only this type (Gadget: 0; Phantom: all)",
+              [&](auto const& text) { s.particle_type = to_whole(text, 0, 1000); });
   line.option("--quantity", "NAME", "opacity (default), mean-free-path or density",
               choice_into(s.quantity, quantity_names()));
   line.option("--scale", "X", "A factor on the opacity (1)",
@@ -66,7 +85,9 @@ void add_solver_options(CommandLine& line, Settings& s)
               whole_into(o.max_radius, 0));
   line.option("--tau-boundary", "T", "The depth of the escape cells (0.01)",
               real_into(o.tau_boundary));
-  line.flag("--paper", "The published radii, quadrature and escape layer", o.paper);
+  line.option("--leaf-size", "K", "About how many particles share a leaf (12)",
+              whole_into(o.leaf_size, 1));
+  line.flag("--paper", "The published rules in place of the defaults", o.paper);
 
   line.group("Execution");
   line.option("--kernel", "lanes|scalar", "scalar is the same source with one lane",
@@ -82,13 +103,20 @@ void add_solver_options(CommandLine& line, Settings& s)
               whole_into(s.warmup, 0));
 }
 
+Arguments given_among(CommandLine const& line, Arguments names)
+{
+  names.erase(std::remove_if(names.begin(), names.end(), [&](auto const& name) { return !line.given(name); }),
+              names.end());
+  return names;
+}
+
 void refuse_misfits(CommandLine const& line, Settings const& s)
 {
-  for (char const* const name : {"--problem", "--n", "--dim", "--seed"}) {
+  for (char const* const name : {"--problem", "--n", "--particles", "--dim", "--seed"}) {
     require(s.generated() || !line.given(name), name,
             " describes a generated problem; give either it or --input");
   }
-  for (char const* const name : {"--dataset", "--quantity", "--spacing", "--escape-mask"}) {
+  for (char const* const name : {"--dataset", "--columns", "--particle-type", "--quantity", "--spacing", "--escape-mask"}) {
     require(!s.generated() || !line.given(name), name, " describes a file; name one with --input");
   }
 }
@@ -122,7 +150,20 @@ Settings parse_settings(Arguments const& arguments)
   s.kokkos_arguments = line.parse(arguments);
   s.deck = line.deck();
   refuse_misfits(line, s);
+  s.quantity_given = line.given("--quantity");
+  s.grid_options = given_among(line, {"--n", "--spacing", "--escape-layer", "--mirror", "--samples"});
+  s.particle_options = given_among(line, {"--columns", "--particle-type", "--leaf-size"});
+  if (s.method > Method::shortest) {
+    s.grid_options.push_back(concat("--method ", entry(s.method).name));
+  }
+  s.options.method = entry(s.method).rays ? moda::Method::moda : static_cast<moda::Method>(s.method);
   if (s.generated()) {
+    if (entry(s.problem).particles != 0 && s.particles == 0 && s.n.empty()) {
+      s.particles = entry(s.problem).particles;
+    }
+    require(entry(s.problem).particles == 0 || s.particles == 0 || dim != 2, s.source(),
+            " has particles in 3D only");
+    refuse_options_for(s.particles != 0 ? Domain::grid : Domain::particles, s);
     s.n = cells_per_axis(s.n, dim);
     s.options.f_dec = line.given("--f-dec") ? s.options.f_dec : entry(s.problem).f_dec;
   }
@@ -130,6 +171,13 @@ Settings parse_settings(Arguments const& arguments)
   s.warmup = line.given("--warmup") ? s.warmup : s.repeat > 1 ? 1 : 0;
   moda::validate(s.options);
   return s;
+}
+
+void refuse_options_for(Domain other, Settings const& s)
+{
+  Arguments const& given = other == Domain::grid ? s.grid_options : s.particle_options;
+  require(given.empty(), join(given), other == Domain::grid ? " is for grids, not for particles"
+                                                            : " is for particles, not for a grid");
 }
 
 NamedValues named_options(Settings const& s)
@@ -141,6 +189,7 @@ NamedValues named_options(Settings const& s)
                      {"samples", Index{o.samples}},
                      {"max_radius", Index{o.max_radius}},
                      {"tau_boundary", o.tau_boundary},
+                     {"leaf_size", Index{o.leaf_size}},
                      {"paper", Index{o.paper ? 1 : 0}},
                      {"kernel", kernel_names()[static_cast<int>(o.kernel)]},
                      {"schedule", schedule_names()[static_cast<int>(o.schedule)]},
@@ -153,6 +202,12 @@ NamedValues named_options(Settings const& s)
     values.emplace_back("dataset", s.dataset);
     values.emplace_back("quantity", quantity_names()[static_cast<int>(s.quantity)]);
     values.emplace_back("escape_mask", s.escape_mask);
+    Arguments pairs;
+    for (auto const& [key, name] : s.columns) {
+      pairs.push_back(concat(key, '=', name));
+    }
+    values.emplace_back("columns", join(pairs, ","));
+    values.emplace_back("particle_type", Index{s.particle_type.value_or(-1)});
   }
   return values;
 }

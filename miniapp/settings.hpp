@@ -6,6 +6,7 @@
 
 #include <moda/core/options.hpp>
 
+#include <map>
 #include <optional>
 #include <utility>
 #include <variant>
@@ -24,10 +25,15 @@ struct Settings {
   Problem problem = Problem::test1;
   /// Cells on each axis of a generated problem.
   std::vector<Index> n;
+  /// Of a generated problem; 0 for a grid.
+  Index particles = 0;
   int seed = 1;
 
   std::string input, dataset;
   Quantity quantity = Quantity::opacity;
+  bool quantity_given = false;
+  std::map<std::string, std::string> columns;
+  std::optional<int> particle_type;
   double scale = 1;
   std::vector<double> spacing;
 
@@ -44,6 +50,8 @@ struct Settings {
   Arguments kokkos_arguments;
 
   std::string output, json, deck;
+  /// The options that were given and apply only to a grid, or only to particles.
+  Arguments grid_options, particle_options;
 
   bool generated() const { return input.empty(); }
   /// The problem's name, or the file's.
@@ -52,6 +60,11 @@ struct Settings {
 
 /// Reads and checks the arguments, and fills in the defaults that depend on them.
 Settings parse_settings(Arguments const& arguments);
+
+enum class Domain { grid, particles };
+
+/// Throws if an option was given that applies only to `other`. A file tells which it holds.
+void refuse_options_for(Domain other, Settings const& settings);
 
 using Value = std::variant<std::string, Index, double, std::vector<Index>, std::vector<double>>;
 using NamedValues = std::vector<std::pair<std::string, Value>>;

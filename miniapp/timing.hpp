@@ -26,8 +26,8 @@ double time_one_pass(Real const* kappa, Real* tau, Index cells)
   return least;
 }
 
-template <class Solver, class Field>
-void time_solves(Report& report, Solver& solver, Field const& kappa, Field const& tau)
+template <class Solver, class... Fields>
+void time_solves(Report& report, Solver& solver, Fields const&... fields)
 {
   Settings const& s = report.settings;
   std::vector<double> whole;
@@ -35,7 +35,7 @@ void time_solves(Report& report, Solver& solver, Field const& kappa, Field const
   for (int turn = -s.warmup; turn < s.repeat; ++turn) {
     show_progress(turn < 0 ? "Warming up" : concat("Solving, ", turn + 1, " of ", s.repeat));
     Kokkos::Timer const timer;
-    solver.solve(kappa, tau); // it returns when its work is complete
+    solver.solve(fields...); // it returns when its work is complete
     double const seconds = timer.seconds();
     auto const& stages = solver.statistics().stages;
     by_stage.resize(stages.size());

@@ -21,12 +21,22 @@ moda_add_library(moda moda
   moda/grid/detail/stages.cpp
   moda/rays/solver.cpp
   moda/rays/detail/global_rays.cpp
-  moda/rays/detail/local_rays.cpp)
+  moda/rays/detail/local_rays.cpp
+  moda/tree/solver.cpp
+  moda/tree/detail/bisection.cpp
+  moda/tree/detail/density.cpp
+  moda/tree/detail/leaf_front.cpp
+  moda/tree/detail/leaf_graph.cpp
+  moda/tree/detail/leaf_means.cpp
+  moda/tree/detail/leaf_search.cpp
+  moda/tree/detail/particle_steps.cpp
+  moda/tree/detail/stages.cpp
+  moda/tree/detail/surface.cpp)
 target_include_directories(moda PUBLIC
   $<BUILD_INTERFACE:${CMAKE_CURRENT_SOURCE_DIR}>
   $<BUILD_INTERFACE:${CMAKE_CURRENT_BINARY_DIR}>
   $<INSTALL_INTERFACE:${CMAKE_INSTALL_INCLUDEDIR}>)
-target_link_libraries(moda PUBLIC Kokkos::kokkos)
+target_link_libraries(moda PUBLIC Kokkos::kokkos PRIVATE Kokkos::kokkoskernels)
 
 if(MODA_REPORT_KERNELS AND "CUDA" IN_LIST Kokkos_DEVICES)
   target_compile_options(moda PRIVATE --resource-usage)
@@ -40,7 +50,9 @@ if(MODA_ENABLE_IO)
   moda_add_library(moda_io io
     moda/io/input_file.cpp
     moda/io/output_file.cpp
+    moda/io/detail/snapshot.cpp
     moda/io/detail/staged_file.cpp
+    moda/io/detail/table.cpp
     moda/io/detail/text.cpp
     moda/io/detail/xdmf.cpp)
   target_link_libraries(moda_io PUBLIC moda::moda PRIVATE HDF5::HDF5)

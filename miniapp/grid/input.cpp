@@ -65,23 +65,6 @@ void set_corner(GridDescription& grid, InputFile const& file, Dataset const& dat
   }
 }
 
-template <class Real>
-Converted to_opacity(double value, Settings const& settings)
-{
-  bool const inverse = settings.quantity == Quantity::mean_free_path;
-  if (inverse ? !(value > 0) : !(value >= 0 && std::isfinite(value))) {
-    return {0, inverse ? "NaN, zero or negative, which no mean free path can be"
-                       : "NaN, infinite or negative"};
-  }
-  double const kappa = inverse ? settings.scale / value : settings.scale * value;
-  if (kappa > std::numeric_limits<Real>::max()) {
-    return {0, sizeof(Real) == 4
-                   ? "too opaque and overflow single precision (try --precision double or --scale)"
-                   : "too opaque and overflow double precision (try --scale)"};
-  }
-  return {kappa, nullptr};
-}
-
 } // namespace
 
 Dataset choose_dataset(InputFile const& file, Settings const& settings)
@@ -132,9 +115,7 @@ GridCase<Real> read_grid(InputFile const& file, Settings const& settings,
             " has shape ", tuple_text(mask.shape), ", but the grid has ",
             tuple_text(description.shape));
     grid.mask = make_field<std::uint8_t>("moda::app::escape", grid.geometry);
-    read_field(file, mask, grid.mask, [](double value) {
-      return Converted{value != 0 ? 1.0 : 0.0, std::isnan(value) ? "NaN" : nullptr};
-    });
+    read_field(file, mask, grid.mask, to_flag);
     grid.geometry.escape_mask = grid.mask;
   }
   grid.kappa = make_field<Real>("moda::app::kappa", grid.geometry);

@@ -1,9 +1,8 @@
 #include "grid/output.hpp"
 
-#include <moda/io/detail/staged_file.hpp>
+#include "result_file.hpp"
+
 #include <moda/io/detail/xdmf.hpp>
-#include <moda/io/output_file.hpp>
-#include <moda/version.hpp>
 
 namespace miniapp {
 namespace io = moda::io;
@@ -41,24 +40,8 @@ void write_grid(Report const& report, GridDescription const& description,
   if (grid.mask.size() != 0) {
     write("escape", grid.mask);
   }
-  NamedValues const identity{{"format_version", format_version},
-                             {"version", std::string(moda::version)},
-                             {"problem", settings.source()},
-                             {"method", std::string(entry(settings.method).name)},
-                             {"precision", std::string(report.precision())},
-                             {"threads", Index{report.threads}},
-                             {"verified", Index{report.verified()}},
-                             {"checksum", report.checksum_text()}};
-  for (auto const& values : {identity, report.geometry, named_options(settings)}) {
-    for (auto const& [name, value] : values) {
-      file.set(name, value);
-    }
-  }
-  io::detail::StagedFile xdmf(io::detail::xdmf_path(settings.output));
-  xdmf.write(io::detail::xdmf_text(settings.output, xdmf_grid(description), {"tau", "kappa"},
-                                   sizeof(Real)));
-  file.commit();
-  xdmf.commit();
+  finish_result(file, report, {},
+                io::detail::xdmf_text(settings.output, xdmf_grid(description), {"tau", "kappa"}, sizeof(Real)));
 }
 
 template void write_grid(Report const&, GridDescription const&, GridCase<float> const&,

@@ -43,7 +43,7 @@ template <class Real>
 void solve(Report& report, GridResult<Real> const& result)
 {
   Method const method = report.settings.method;
-  if (method == Method::moda) {
+  if (!entry(method).rays) {
     moda::GridSolver<Real, 3> solver({}, result.grid.geometry, result.options);
     time_solves(report, solver, result.grid.kappa, result.tau);
     report.faults = result.check_chains(solver.successors());
@@ -68,12 +68,7 @@ void assess(Report& report, GridResult<Real> const& result)
   report.checksum = result.checksum();
   report.deepest = result.deepest();
   if (s.generated()) {
-    report.errors = measure_errors(s, result.grid, result.tau);
-    report.error_bound = error_bound(s);
-    if (report.errors && !(report.errors->mean <= report.error_bound)) {
-      report.faults.push_back(formatted("the mean error of %.3g %% is above its bound of %.3g %%",
-                                        100 * report.errors->mean, 100 * report.error_bound));
-    }
+    report.hold_to(measure_errors(s, result.grid, result.tau), error_bound(s));
   } else if (double const edges = result.depth_of_edges();
              edges > std::max(s.options.tau_boundary, std::min(1.0, 0.1 * report.deepest)) &&
              report.escape_cells != report.cells) {

@@ -1,6 +1,6 @@
 #include "grid/verification.hpp"
 
-#include "problems/models.hpp"
+#include "problems/position.hpp"
 
 namespace miniapp {
 namespace {

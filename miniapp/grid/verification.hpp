@@ -5,8 +5,6 @@
 
 namespace miniapp {
 
-using Faults = std::vector<std::string>;
-
 template <class Real>
 struct GridResult {
   GridCase<Real> grid;

@@ -1,40 +1,56 @@
-// The test problems as functions of position, in the box from -300 to 300.
+// The problems as functions of position. The tests lie in the box from -300 to 300, and the
+// astrophysical models are in km.
 #pragma once
 
-#include "catalogue.hpp"
-
-#include <moda/core/detail/portability.hpp>
-
-#include <cmath>
+#include "neutrinos.hpp"
+#include "problems/stars.hpp"
+#include "report.hpp"
 
 namespace miniapp {
 
-inline constexpr double half_box = 300;
 inline constexpr double escape_radius = 249;
-
-struct Position {
-  double x, y, z;
-
-  KOKKOS_FUNCTION double radius() const { return std::sqrt(x * x + y * y + z * z); }
-};
-
-/// Scatters the bits of a number, by the finaliser of SplitMix64.
-KOKKOS_INLINE_FUNCTION std::uint64_t mixed(std::uint64_t bits)
-{
-  bits = (bits ^ (bits >> 30)) * 0xBF58476D1CE4E5B9;
-  bits = (bits ^ (bits >> 27)) * 0x94D049BB133111EB;
-  return bits ^ (bits >> 31);
-}
 
 struct Model {
   Problem problem;
   int seed;
+  double scale, tau_boundary;
+  double half_box;
+  Stars stars;
+  Neutrinos neutrinos;
+
+  explicit Model(Settings const& s)
+      : problem(s.problem), seed(s.seed), scale(s.scale), tau_boundary(s.options.tau_boundary),
+        half_box(problem == Problem::white_dwarfs ? 1e5 : problem == Problem::collision ? 620 : 300),
+        stars(problem == Problem::white_dwarfs ? Stars::white_dwarfs() : Stars::collision())
+  {
+  }
+
+  KOKKOS_FUNCTION bool has_stars() const
+  {
+    return problem == Problem::white_dwarfs || problem == Problem::collision;
+  }
+
+  KOKKOS_FUNCTION bool escapes(Position p) const { return !has_stars() && norm(p) >= escape_radius; }
 
   bool has_exact_depth() const { return problem == Problem::test1 || problem == Problem::test2; }
 
   KOKKOS_FUNCTION double opacity(Position p) const
   {
-    double const r = p.radius();
+    return scale * (has_stars() ? 1e5 * neutrinos.opacity(stars.density(p), stars.ye) : test_opacity(p));
+  }
+
+  /// The exact depth, or 0 where errors do not count. A large scale must not bring in the rim, where
+  /// the relative error has no bound.
+  KOKKOS_FUNCTION double counted_depth(Position p) const
+  {
+    double const depth = escapes(p) ? 0 : exact_depth(norm(p));
+    return depth > (scale > 1 ? least_counted_depth : 0) ? tau_boundary + scale * depth : 0;
+  }
+
+private:
+  KOKKOS_FUNCTION double test_opacity(Position p) const
+  {
+    double const r = norm(p);
     switch (problem) {
     case Problem::test1:
       return 5 * std::exp(-r / 30);
@@ -57,8 +73,7 @@ struct Model {
            2 * gaussian_integral(r - 150, escape_radius - 150, 1000);
   }
 
-private:
-  static KOKKOS_FUNCTION double blob(Position p, double centre, Position width)
+static KOKKOS_FUNCTION double blob(Position p, double centre, Position width)
   {
     Position const d{(p.x - centre) / width.x, (p.y - centre) / width.y, (p.z - centre) / width.z};
     return std::exp(-(d.x * d.x + d.y * d.y + d.z * d.z));

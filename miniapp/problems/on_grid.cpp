@@ -11,7 +11,7 @@ struct Centres {
   Cell size;
   Position width;
 
-  explicit Centres(Cell cells)
+  Centres(Cell cells, double half_box)
       : size(cells), width{2 * half_box / size.x, 2 * half_box / size.y, 2 * half_box / size.z}
   {
   }
@@ -29,6 +29,7 @@ GridDescription describe_problem(Settings const& settings)
 {
   GridDescription description;
   description.shape = settings.n;
+  double const half_box = Model(settings).half_box;
   for (Index const extent : settings.n) {
     description.spacing.push_back(2 * half_box / static_cast<double>(extent));
     description.corner.push_back(-half_box);
@@ -41,17 +42,16 @@ template <class Real>
 GridCase<Real> generate_problem(Settings const& settings, GridDescription const& description)
 {
   GridCase<Real> grid{description.geometry(), {}, {}};
-  Model const model{settings.problem, settings.seed};
-  Centres const centre(grid.size());
-  double const scale = settings.scale;
+  Model const model(settings);
+  Centres const centre(grid.size(), model.half_box);
   auto const kappa = grid.kappa = make_field<Real>("moda::app::kappa", grid.geometry);
   auto const largest = reduce_cells<Kokkos::Max<double>>(
       "moda::app::generate_opacity", grid.size(), KOKKOS_LAMBDA(Cell cell, double& most) {
-        double const value = scale * model.opacity(centre(cell));
+        double const value = model.opacity(centre(cell));
         most = moda::detail::max(most, value);
         at(kappa, cell) = static_cast<Real>(value);
       });
-  require(largest <= std::numeric_limits<Real>::max(), "--scale ", scale,
+  require(largest <= std::numeric_limits<Real>::max(), "--scale ", settings.scale,
           " makes the opacity overflow the precision");
 
   if (!settings.escape_layer) {
@@ -59,7 +59,7 @@ GridCase<Real> generate_problem(Settings const& settings, GridDescription const&
     auto const mask = grid.mask = make_field<std::uint8_t>("moda::app::escape", grid.geometry);
     for_each_cell(
         "moda::app::mark_escape", grid.size(), KOKKOS_LAMBDA(Cell cell) {
-          at(mask, cell) = in_layer(cell) || centre(cell).radius() >= escape_radius ? 1 : 0;
+          at(mask, cell) = in_layer(cell) || model.escapes(centre(cell)) ? 1 : 0;
         });
     grid.geometry.escape_mask = mask;
   }
@@ -70,23 +70,16 @@ template <class Real>
 std::optional<Errors> measure_errors(Settings const& settings, GridCase<Real> const& grid,
                                      Field<Real> const& tau)
 {
-  Model const model{settings.problem, settings.seed};
+  Model const model(settings);
   if (!model.has_exact_depth() || settings.escape_layer) {
     return std::nullopt;
   }
-  Centres const centre(grid.size());
+  Centres const centre(grid.size(), model.half_box);
   Escapes const escapes(grid.geometry);
-  double const scale = settings.scale;
-  double const boundary = settings.options.tau_boundary;
   ErrorTally const tally{};
   for_each_cell(
       "moda::app::tally_errors", grid.size(), KOKKOS_LAMBDA(Cell cell) {
-        double const depth = escapes(cell) ? 0 : model.exact_depth(centre(cell).radius());
-        // A large scale must not bring in the cells at the rim, where the relative error has no
-        // bound.
-        if (depth > (scale > 1 ? least_counted_depth : 0)) {
-          tally.add(at(tau, cell), boundary + scale * depth);
-        }
+        tally.add(at(tau, cell), escapes(cell) ? 0 : model.counted_depth(centre(cell)));
       });
   Errors const errors = tally.errors();
   return errors.cells != 0 ? std::optional(errors) : std::nullopt;
@@ -96,7 +89,7 @@ double error_bound(Settings const& settings)
 {
   double width = 0;
   for (Index const extent : settings.n) {
-    width = extent > 1 ? std::max(width, 2 * half_box / static_cast<double>(extent)) : width;
+    width = extent > 1 ? std::max(width, 600 / static_cast<double>(extent)) : width;
   }
   // The 98 steps leave about 1 % at any resolution. The rest is a fit, with room to spare, to the
   // errors of test 2 from 3 cells on an axis to 600.

@@ -6,7 +6,7 @@
 #include "settings.hpp"
 #include "values.hpp"
 
-#include <moda/io/input_file.hpp>
+#include <moda/io/detail/snapshot.hpp>
 
 #include <cmath>
 #include <filesystem>
@@ -20,6 +20,7 @@ constexpr std::size_t most_runs = 10000;
 
 struct Request {
   std::vector<Index> sizes{100, 140, 200};
+  bool particles = false;
   std::vector<Index> threads;
   std::vector<std::string> methods{"moda", "local-rays", "shared-rays", "global-rays"};
   Index thread_study_size = 0;
@@ -62,10 +63,13 @@ void add_sweep_options(CommandLine& line, Request& request, Plan& plan)
   line.option(
       "--n", "N,N,...", "Sizes, in cells on each axis (100,140,200)",
       list_into(request.sizes, [](auto const& text) { return to_whole(text, 1, 1 << 29); }));
+  line.option(
+      "--particles", "N,N,...", "Sizes, as numbers of particles",
+      list_into(request.sizes, [](auto const& text) { return to_whole(text, 1, 1 << 30); }));
   line.option("--threads", "P,P,...", "Thread counts (1,2,4,... up to all processors)",
               list_into(request.threads,
                         [](auto const& text) { return to_whole(text, 1, most_threads()); }));
-  line.option("--methods", "NAME,...", join(names_of(methods)) + " (all)",
+  line.option("--methods", "NAME,...", join(names_of(methods)) + " (moda, and on a grid the rays)",
               list_into(request.methods, [](auto const& text) {
                 return methods[to_choice(text, names_of(methods))].name;
               }));
@@ -84,14 +88,14 @@ void add_sweep_options(CommandLine& line, Request& request, Plan& plan)
 PlannedRun plan_run(Request const& request, Settings const& common, bool weak, Index size,
                     std::string const& method, Index threads)
 {
-  auto const dim = static_cast<double>(common.n.size());
+  auto const dim = request.particles ? 1 : static_cast<double>(common.n.size());
   Arguments arguments = request.common;
   arguments.insert(arguments.end(),
                    {"--method=" + method, concat("--threads=", threads), "--json=-"});
   double work = 1 / static_cast<double>(threads);
   if (size != 0) {
     double const n = std::round(double(size) * (weak ? std::pow(threads, 1 / dim) : 1));
-    arguments.push_back(concat("--n=", static_cast<Index>(n)));
+    arguments.push_back(concat(request.particles ? "--particles=" : "--n=", static_cast<Index>(n)));
     work *= std::pow(n, method == "local-rays" ? dim + 1 : dim);
   }
   Arguments command = launcher_words(request.launcher, threads);
@@ -119,7 +123,7 @@ Plan parse_plan(Arguments const& arguments)
        {"--problem",   "--dim",     "--seed",         "--input",        "--dataset", "--quantity",
         "--scale",     "--spacing", "--escape-layer", "--escape-mask",  "--mirror",  "--f-dec",
         "--cos-limit", "--samples", "--max-radius",   "--tau-boundary", "--kernel",  "--schedule",
-        "--precision", "--repeat",  "--warmup"}) {
+        "--precision", "--repeat", "--warmup", "--leaf-size", "--columns", "--particle-type"}) {
     line.option(name, "VALUE", "", [&request, name](auto const& text) {
       request.common.push_back(concat(name, '=', text));
     });
@@ -132,16 +136,27 @@ Plan parse_plan(Arguments const& arguments)
     request.common.emplace_back("--paper");
   }
 
-  Settings const common = parse_settings(request.common);
+  request.particles = line.given("--particles");
+  require(!request.particles || !line.given("--n"), "give either --n or --particles");
+  Arguments probe = request.common;
+  if (request.particles) {
+    probe.emplace_back("--particles=1");
+  }
+  Settings const common = parse_settings(probe);
+  if (common.particles != 0 && !request.particles && !line.given("--n")) {
+    request.particles = true;
+    request.sizes = {100000, 300000, 1000000};
+  }
   require(common.generated() || !(line.given("--n") || plan.weak),
           "a file has one size; drop --n and --weak, or --input");
   require(plan.csv != "-", "--csv needs a file");
   plan.inputs = {common.input, line.deck()};
-  if (!common.generated()) {
-    moda::io::InputFile const readable(common.input);
-  }
-  if (!common.mirror.empty() && !line.given("--methods")) {
-    request.methods = {"moda"}; // the rays take no mirror
+  bool const particles =
+      request.particles ||
+      (!common.generated() && (!moda::io::is_hdf5(common.input) ||
+                               moda::io::detail::particle_group(moda::io::InputFile(common.input), {common.columns, common.dataset, common.particle_type, {}, {}})));
+  if ((particles || !common.mirror.empty()) && !line.given("--methods")) {
+    request.methods = {"moda"}; // the rays take neither
   }
   auto const sizes = common.generated() ? std::set(request.sizes.begin(), request.sizes.end())
                                         : std::set<Index>{0};

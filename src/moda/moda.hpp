@@ -4,3 +4,4 @@
 #include <moda/grid/solver.hpp>
 #include <moda/rays/solver.hpp>
 #include <moda/version.hpp>
+#include <moda/tree/solver.hpp>

@@ -17,6 +17,7 @@ void validate(Options const& options)
           "samples must be from 6 to ", Options::most_samples, ", not ", options.samples);
   require(options.max_radius >= 0, "max_radius must be positive, or 0 for no limit, not ",
           options.max_radius);
+  require(options.leaf_size >= 1, "leaf_size must be at least 1, not ", options.leaf_size);
   require(std::isfinite(options.tau_boundary) && options.tau_boundary >= 0,
           "tau_boundary must be finite and not negative, not ", options.tau_boundary);
 }

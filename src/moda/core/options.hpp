@@ -14,6 +14,12 @@ enum class Schedule {
   device  ///< those of a GPU, with one lane, even on a CPU
 };
 
+/// How the paths are found.
+enum class Method {
+  moda,    ///< by the shell search
+  shortest ///< as the least-cost ones
+};
+
 struct Options {
   static constexpr int most_samples = 512;
   /// A shell is a hit when it holds an opacity below `f_dec` times the cell's own. In (0, 1].
@@ -30,6 +36,9 @@ struct Options {
   bool paper = false;
   Kernel kernel = Kernel::lanes;
   Schedule schedule = Schedule::native;
+  Method method = Method::moda;
+  /// About how many particles share a leaf of a tree.
+  int leaf_size = 12;
 };
 
 /// Throws InputError if an option is out of range.

@@ -16,9 +16,11 @@ struct StageTime {
 struct Statistics {
   /// In the order in which they ran.
   std::vector<StageTime> stages;
+  /// In a tree, the cells here and below are the particles of such leaves.
   Index escape_cells = 0;
   /// Cells whose chain never escaped, and which took their least-cost path.
   Index blocked_cells = 0;
+  Index leaves = 0;
 };
 
 } // namespace moda

@@ -56,13 +56,18 @@ hsize_t slab_thickness(Handle const& data, std::vector<hsize_t> const& shape, st
 
 } // namespace
 
+bool is_hdf5(std::string const& path)
+{
+  Quiet const quiet;
+  int const refusal = access(path.c_str(), R_OK) == 0 ? 0 : errno;
+  require(refusal == 0, "cannot read ", path, ": ", std::strerror(refusal));
+  return std::filesystem::is_regular_file(path) && H5Fis_hdf5(path.c_str()) > 0;
+}
+
 InputFile::InputFile(std::string path) : path_(std::move(path))
 {
   Quiet const quiet;
-  int const refusal = access(path_.c_str(), R_OK) == 0 ? 0 : errno;
-  require(refusal == 0, "cannot read ", path_, ": ", std::strerror(refusal));
-  require(std::filesystem::is_regular_file(path_), path_, " is not a file; name an HDF5 file");
-  require(H5Fis_hdf5(path_.c_str()) > 0, path_, " is not an HDF5 file");
+  require(is_hdf5(path_), path_, " is not an HDF5 file");
   file_ = std::make_shared<Handle>(H5Fopen(path_.c_str(), H5F_ACC_RDONLY, H5P_DEFAULT));
   if (!*file_) {
     throw InputError(concat("cannot open ", path_, ": ", last_error(),

@@ -50,6 +50,9 @@ private:
   std::shared_ptr<detail::Handle> file_;
 };
 
+/// Throws InputError if the file cannot be read.
+bool is_hdf5(std::string const& path);
+
 /// One dataset a line, with its shape, for messages.
 std::string listing(std::vector<Dataset> const& datasets);
 

@@ -133,6 +133,11 @@ struct Lanes {
     }
   }
 
+  static KOKKOS_FORCEINLINE_FUNCTION Reals root(Reals values)
+  {
+    return each([&](int i) { return std::sqrt(lane(values, i)); });
+  }
+
   /// a * b + c, fused in every width or in none. The build forbids the compiler to fuse on its own.
   static KOKKOS_FORCEINLINE_FUNCTION Reals multiply_add(Reals a, Real b, Reals c)
   {

@@ -30,6 +30,9 @@ inline constexpr bool on_device =
 template <class Real>
 inline constexpr Real infinity = std::numeric_limits<Real>::infinity();
 
+template <class Real>
+inline constexpr Real smallest = std::numeric_limits<Real>::min();
+
 // Kokkos 3 has no min or max. These also take lanes, and return `b` if either is NaN.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T min(T a, T b)
@@ -107,6 +110,25 @@ template <class T>
 Array<T> allocate(ExecutionSpace const& space, std::string const& label, Index size)
 {
   return Array<T>(Kokkos::view_alloc(space, Kokkos::WithoutInitializing, label), size);
+}
+
+template <class T>
+Array<T> front_of(Array<T> const& array, Index size)
+{
+  return Kokkos::subview(array, Kokkos::pair<Index, Index>(0, size));
+}
+
+/// Passes the instance on to a function of Kokkos Kernels. Older ones use the default instance.
+template <class Call>
+void call_kernels(ExecutionSpace const& space, Call const& call)
+{
+  if constexpr (KOKKOS_VERSION >= 40300) {
+    call(space);
+  } else {
+    space.fence();
+    call();
+    ExecutionSpace().fence();
+  }
 }
 
 template <class T>

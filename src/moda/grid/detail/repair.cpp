@@ -1,20 +1,10 @@
-// Relaxation gives each a label: the least optical depth over its steps, raised to the next
-// floating-point number. Labels then fall strictly along every path, even where steps cost
-// nothing, so tied successors can form no loop and no choice depends on the order of the work.
-// Chain integration along those successors then replaces the labels with optical depths.
 #include <moda/grid/detail/repair.hpp>
 
 #include <moda/grid/detail/integration.hpp>
+#include <moda/paths/detail/labels.hpp>
 
 namespace moda::detail {
 namespace {
-
-/// The next number up, or down, from one that is not negative.
-template <class L>
-KOKKOS_FORCEINLINE_FUNCTION typename L::Reals next_number(typename L::Reals value, int way)
-{
-  return bit_cast<typename L::Reals>(bit_cast<typename L::Integers>(value) + way);
-}
 
 /// Calls `visit(step, depth)` for the steps into the reachable rows in `rows`. It skips a row that
 /// lies no lower than `ceiling` in any lane, as half of them do.

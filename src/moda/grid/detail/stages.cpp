@@ -44,6 +44,16 @@ void GridStages<Real>::solve(Strided<Real const> const& kappa, Strided<Real> con
   statistics_.stages.clear();
 
   Chains<Real> const chains = bind(kappa, tau);
+  if (options_.method != Method::moda) {
+    check_stage(chains, kappa);
+    run_stage(space(), statistics_, "relaxation", [&] {
+      open_interior(chains);
+      repair(launch_, front_, chains, open_);
+      require_no_overflow();
+    });
+    has_paths_ = true;
+    return;
+  }
   // Until integration starts, tau holds the transparency.
   run_stage(space(), statistics_, "transparency", [&] {
     auto const width = static_cast<Real>(box_.widest());
@@ -92,14 +102,30 @@ void GridStages<Real>::integrate(Strided<Real const> const& kappa, Strided<Real>
   box_.require_fields(kappa, tau);
   statistics_.stages.clear();
   Chains<Real> const chains = bind(kappa, tau);
+  check_stage(chains, kappa);
+  integrate_stage(chains);
+  require_no_overflow();
+}
+
+template <class Real>
+void GridStages<Real>::check_stage(Chains<Real> const& chains, Strided<Real const> const& kappa)
+{
   run_stage(space(), statistics_, "opacity_check", [&] {
     if (for_each_block<Real>(launch_, "moda::grid::check_opacity", AllCells{launch_.size.x},
                              CheckOpacity<Real>{chains.kappa}) != 0) {
       require_valid_opacity(space(), box_, kappa);
     }
   });
-  integrate_stage(chains);
-  require_no_overflow();
+}
+
+template <class Real>
+void GridStages<Real>::open_interior(Chains<Real> const& chains)
+{
+  // Adding zero clears the sign of -0, which would mark a cell as not yet done.
+  Real const boundary = static_cast<Real>(options_.tau_boundary) + Real{0};
+  for_each_block<Real>(launch_, "moda::grid::set_boundary", AllBut{interior_, launch_.size.x},
+                       Fill<Real>{chains.tau, boundary});
+  Kokkos::deep_copy(space(), open_.words, interior_.words);
 }
 
 template <class Real>
@@ -113,11 +139,7 @@ template <class Real>
 void GridStages<Real>::integrate_stage(Chains<Real> const& chains)
 {
   run_stage(space(), statistics_, "chain_integration", [&] {
-    // Adding zero clears the sign of -0, which would mark a cell as not yet done.
-    Real const boundary = static_cast<Real>(options_.tau_boundary) + Real{0};
-    for_each_block<Real>(launch_, "moda::grid::set_boundary", AllBut{interior_, launch_.size.x},
-                         Fill<Real>{chains.tau, boundary});
-    Kokkos::deep_copy(space(), open_.words, interior_.words);
+    open_interior(chains);
     integrate_chains(launch_, front_, chains, open_);
   });
 }

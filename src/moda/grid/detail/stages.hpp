@@ -31,6 +31,9 @@ private:
 
   /// Gathers the fields of one call, and chooses the widest lanes that they allow.
   Chains<Real> bind(Strided<Real const> const& kappa, Strided<Real> const& tau);
+  void check_stage(Chains<Real> const& chains, Strided<Real const> const& kappa);
+  /// Gives the escape cells their depth, and opens the others.
+  void open_interior(Chains<Real> const& chains);
   void integrate_stage(Chains<Real> const& chains);
 
   Box box_;

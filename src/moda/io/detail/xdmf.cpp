@@ -8,6 +8,7 @@
 namespace moda::io::detail {
 namespace {
 
+using moda::detail::concat;
 using moda::detail::join;
 
 std::string escaped(std::string const& text)
@@ -17,6 +18,34 @@ std::string escaped(std::string const& text)
     result += c == '&' ? "&amp;" : c == '<' ? "&lt;" : c == '>' ? "&gt;" : std::string(1, c);
   }
   return result;
+}
+
+std::string data_item(std::string const& hdf5_path, std::string const& name,
+                      std::vector<Index> const& shape, int bytes)
+{
+  return concat(R"(        <DataItem Format="HDF" NumberType="Float" Precision=")", bytes,
+                R"(" Dimensions=")", join(shape, " "), "\">",
+                escaped(std::filesystem::path(hdf5_path).filename()), ":/", name, "</DataItem>\n");
+}
+
+std::string attributes(std::string const& hdf5_path, std::vector<std::string> const& fields,
+                       char const* centre, std::vector<Index> const& shape, int bytes)
+{
+  std::string xml;
+  for (auto const& field : fields) {
+    xml += concat(R"(      <Attribute Name=")", field, R"(" AttributeType="Scalar" Center=")", centre,
+                  "\">\n", data_item(hdf5_path, field, shape, bytes), "      </Attribute>\n");
+  }
+  return xml;
+}
+
+std::string document(std::string const& grid)
+{
+  return R"(<?xml version="1.0" encoding="UTF-8"?>
+<Xdmf Version="2.0">
+  <Domain>
+    <Grid Name="moda" GridType="Uniform">
+)" + grid + "    </Grid>\n  </Domain>\n</Xdmf>\n";
 }
 
 } // namespace
@@ -35,11 +64,7 @@ std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid,
     ++count;
   }
   std::ostringstream xml;
-  xml << std::setprecision(17) << R"(<?xml version="1.0" encoding="UTF-8"?>
-<Xdmf Version="2.0">
-  <Domain>
-    <Grid Name="moda" GridType="Uniform">
-      <Topology TopologyType=")"
+  xml << std::setprecision(17) << R"(      <Topology TopologyType=")"
       << dim << R"(DCoRectMesh" Dimensions=")" << join(nodes, " ") << R"("/>
       <Geometry GeometryType="ORIGIN_DXDY)"
       << (dim == 3 ? "DZ" : "") << "\">\n";
@@ -52,15 +77,16 @@ std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid,
     xml << " </DataItem>\n";
   }
   xml << "      </Geometry>\n";
-  std::string const file = escaped(std::filesystem::path(hdf5_path).filename());
-  for (auto const& field : fields) {
-    xml << R"(      <Attribute Name=")" << field << R"(" AttributeType="Scalar" Center="Cell">
-        <DataItem Format="HDF" NumberType="Float" Precision=")"
-        << bytes << R"(" Dimensions=")" << join(grid.extents, " ") << "\">" << file << ":/" << field
-        << "</DataItem>\n      </Attribute>\n";
-  }
-  xml << "    </Grid>\n  </Domain>\n</Xdmf>\n";
-  return xml.str();
+  return document(xml.str() + attributes(hdf5_path, fields, "Cell", grid.extents, bytes));
+}
+
+std::string xdmf_text(std::string const& hdf5_path, Index particles,
+                      std::vector<std::string> const& fields, int bytes)
+{
+  return document(concat(R"(      <Topology TopologyType="Polyvertex" NodesPerElement="1" NumberOfElements=")",
+                         particles, "\"/>\n      <Geometry GeometryType=\"XYZ\">\n",
+                         data_item(hdf5_path, "positions", {particles, 3}, sizeof(double)),
+                         "      </Geometry>\n", attributes(hdf5_path, fields, "Node", {particles}, bytes)));
 }
 
 } // namespace moda::io::detail

@@ -23,4 +23,8 @@ std::string xdmf_path(std::string const& hdf5_path);
 std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid,
                       std::vector<std::string> const& fields, int bytes);
 
+/// The same for fields of particles, which lie at `/positions`.
+std::string xdmf_text(std::string const& hdf5_path, Index particles,
+                      std::vector<std::string> const& fields, int bytes);
+
 } // namespace moda::io::detail

@@ -1,0 +1,39 @@
+// Which leaves touch, and what a step between them costs.
+#pragma once
+
+#include <moda/tree/detail/tree.hpp>
+
+#include <KokkosSparse_CrsMatrix.hpp>
+
+namespace moda::detail {
+
+/// Row i lists the leaves that touch leaf i. It is symmetric and connected.
+using LeafGraph = KokkosSparse::CrsMatrix<float, int, MemorySpace, void, Index>::StaticCrsGraphType;
+
+template <class Visit>
+KOKKOS_FORCEINLINE_FUNCTION void for_each_neighbour(LeafGraph const& graph, int leaf,
+                                                    Visit const& visit)
+{
+  for (Index edge = graph.row_map(leaf), end = graph.row_map(leaf + 1); edge < end; ++edge) {
+    visit(graph.entries(edge));
+  }
+}
+
+/// A step joins two places that stand for matter of some width, and crosses this many times each
+/// width. So a dense leaf is not smeared toward a far and thin one, and what neither reaches is vacuum.
+template <class Reals>
+KOKKOS_FORCEINLINE_FUNCTION Reals step_factor(Reals length, Reals both_widths)
+{
+  return min(length / both_widths, Reals{} + 2);
+}
+
+struct GraphStorage {
+  Array<Index> row_starts;
+  Array<int> neighbours;
+};
+
+/// Finds the touching leaves, and sets the width of each.
+template <class Real>
+LeafGraph connect_leaves(ExecutionSpace const& space, Tree<Real> const& tree, GraphStorage& storage);
+
+} // namespace moda::detail

@@ -1,0 +1,48 @@
+#pragma once
+
+#include <moda/core/views.hpp>
+
+namespace moda {
+
+/// One value a particle. Views of one axis, and columns of larger ones, convert without a copy.
+template <class T>
+using ParticleView = Kokkos::View<T*, Kokkos::LayoutStride, MemorySpace>;
+
+inline constexpr Index most_particles = Index{1} << 30;
+
+/// An axis along which none of them differs is absent, so particles in the
+/// plane z = 0 are a 2D problem.
+template <class Real>
+struct Particles {
+  /// By particle and axis, with 2 or 3 axes.
+  Kokkos::View<Real const**, Kokkos::LayoutStride, MemorySpace> positions;
+  /// Optional: they set the radii of the search. Without them, the neighbours' distances do.
+  ParticleView<Real const> smoothing_lengths;
+  /// Optional: particles that escape, where it is not zero. The surface always does.
+  ParticleView<std::uint8_t const> escape_mask;
+};
+
+/// A step to a leaf, or out. It costs `own_length` times the opacity at its start, plus
+/// `next_length` times the mean opacity of that leaf.
+template <class Real>
+struct TreeStep {
+  static constexpr int out = -1;
+
+  int leaf;
+  Real own_length, next_length;
+};
+
+/// The paths that a tree solver keeps, valid until it builds or finds them again.
+template <class Real>
+struct TreePaths {
+  template <class T>
+  using List = Kokkos::View<T const*, MemorySpace>;
+
+  /// The particles, leaf by leaf. Leaf i holds the places from `starts(i)` up to `starts(i + 1)`.
+  List<int> order, starts;
+  List<TreeStep<Real>> leaf_steps;
+  /// By place in `order`.
+  List<TreeStep<Real>> particle_steps;
+};
+
+} // namespace moda
