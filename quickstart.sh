@@ -12,7 +12,8 @@ source "$root/scripts/debian.sh"
 
 build=$root/build/release
 log=$root/build/quickstart.log
-packages=(g++ cmake ninja-build xz-utils libhdf5-dev libcli11-dev nlohmann-json3-dev)
+packages=(g++ cmake ninja-build xz-utils libopenmpi-dev libhdf5-openmpi-dev libcli11-dev
+  nlohmann-json3-dev)
 options=()
 target=moda_program
 if [[ ${1:-} == test ]]; then
@@ -33,7 +34,7 @@ has_kokkos() {
 name_packages() {
   die "$1
 Provide a C++17 compiler, CMake 3.25, Kokkos and Kokkos Kernels (3.4 or later), HDF5, CLI11 and
-nlohmann-json, and for the tests GoogleTest and Python with h5py, matplotlib and pytest. Name their
+nlohmann-json, MPI if you want it, and for the tests GoogleTest and Python with h5py, matplotlib and pytest. Name their
 prefixes in CMAKE_PREFIX_PATH. The log is $log"
 }
 

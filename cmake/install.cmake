@@ -13,6 +13,12 @@ if(MODA_ENABLE_IO)
   install(EXPORT moda-io-targets NAMESPACE moda:: DESTINATION ${package_dir})
 endif()
 
+if(MODA_ENABLE_MPI)
+  list(APPEND public_headers mpi/block.hpp mpi/gather.hpp mpi/halo_solver.hpp)
+  install(TARGETS moda_mpi EXPORT moda-mpi-targets)
+  install(EXPORT moda-mpi-targets NAMESPACE moda:: DESTINATION ${package_dir})
+endif()
+
 foreach(header IN LISTS public_headers)
   cmake_path(GET header PARENT_PATH folder)
   install(FILES src/moda/${header} DESTINATION ${CMAKE_INSTALL_INCLUDEDIR}/moda/${folder})

@@ -16,8 +16,11 @@ enum class Schedule {
 
 /// How the paths are found.
 enum class Method {
-  moda,    ///< by the shell search
-  shortest ///< as the least-cost ones
+  moda,     ///< by the shell search
+  shortest, ///< as the least-cost ones over the 98 steps, or over the touching leaves
+  relax6,   ///< the same over a cell's 6 face neighbours
+  relax26,  ///< the same over its 26 neighbours
+  eikonal   ///< not at all: |grad tau| = kappa is solved to second order
 };
 
 struct Options {
@@ -32,7 +35,7 @@ struct Options {
   int max_radius = 0;
   /// The optical depth of the escape cells.
   double tau_boundary = 0.01;
-  /// Takes the published radii and quadrature in place of the defaults.
+  /// Takes the published radii, quadrature and loop rule in place of the defaults.
   bool paper = false;
   Kernel kernel = Kernel::lanes;
   Schedule schedule = Schedule::native;

@@ -10,9 +10,19 @@ namespace moda {
 using ExecutionSpace = Kokkos::DefaultExecutionSpace;
 using MemorySpace = ExecutionSpace::memory_space;
 
+namespace detail {
+template <class T, int Rank>
+struct Axes {
+  using type = typename Axes<T*, Rank - 1>::type;
+};
+template <class T>
+struct Axes<T, 0> {
+  using type = T;
+};
+} // namespace detail
+
 /// One value a cell. Views of either layout, and their subviews, convert to it without a copy.
 template <class T, int Dim>
-using GridView =
-    Kokkos::View<std::conditional_t<Dim == 2, T**, T***>, Kokkos::LayoutStride, MemorySpace>;
+using GridView = Kokkos::View<typename detail::Axes<T, Dim>::type, Kokkos::LayoutStride, MemorySpace>;
 
 } // namespace moda

@@ -42,6 +42,18 @@ void GridSolver<Real, Dim>::integrate(Opacity const& kappa, Depth const& tau)
 }
 
 template <class Real, int Dim>
+void GridSolver<Real, Dim>::solve_bins(OpacityBins const& kappa, DepthBins const& tau, int paths)
+{
+  stages_->solve(detail::strided_bins(kappa), detail::strided_bins(tau), paths);
+}
+
+template <class Real, int Dim>
+void GridSolver<Real, Dim>::integrate_bins(OpacityBins const& kappa, DepthBins const& tau)
+{
+  stages_->integrate(detail::strided_bins(kappa), detail::strided_bins(tau));
+}
+
+template <class Real, int Dim>
 auto GridSolver<Real, Dim>::path(CellIndex const& start) const -> std::vector<CellIndex>
 {
   auto const bytes = stages_->successors();
@@ -71,13 +83,7 @@ auto GridSolver<Real, Dim>::path(CellIndex const& start) const -> std::vector<Ce
 template <class Real, int Dim>
 GridView<std::uint8_t const, Dim> GridSolver<Real, Dim>::successors() const
 {
-  auto const bytes = stages_->successors();
-  Kokkos::LayoutStride layout;
-  for (int axis = 0; axis < Dim; ++axis) {
-    layout.dimension[axis] = bytes.extents[3 - Dim + axis];
-    layout.stride[axis] = bytes.strides[3 - Dim + axis];
-  }
-  return GridView<std::uint8_t const, Dim>(bytes.data, layout);
+  return stages_->successors().template view<Dim>();
 }
 
 template <class Real, int Dim>

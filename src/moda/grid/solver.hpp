@@ -24,6 +24,9 @@ class GridSolver {
 public:
   using Opacity = GridView<Real const, Dim>;
   using Depth = GridView<Real, Dim>;
+  /// With a leading axis of up to 1024 energy bins.
+  using OpacityBins = GridView<Real const, Dim + 1>;
+  using DepthBins = GridView<Real, Dim + 1>;
   using CellIndex = std::array<Index, Dim>;
 
   GridSolver(ExecutionSpace const& space, GridGeometry<Dim> const& geometry,
@@ -41,6 +44,13 @@ public:
 
   /// Integrates another opacity along the kept paths.
   void integrate(Opacity const& kappa, Depth const& tau);
+
+  /// Finds paths for `paths` representative bins, or for all if it is 0, and integrates each other bin
+  /// along those of the most similar one. It keeps the paths of the last representative.
+  void solve_bins(OpacityBins const& kappa, DepthBins const& tau, int paths = 0);
+
+  /// Integrates every bin along the kept paths, several in one pass.
+  void integrate_bins(OpacityBins const& kappa, DepthBins const& tau);
 
   /// The kept path from `start`, up to and with the escape cell at its end.
   std::vector<CellIndex> path(CellIndex const& start) const;

@@ -24,16 +24,18 @@ RaySolver<Real, Dim>::RaySolver(ExecutionSpace const& space, GridGeometry<Dim> c
   using namespace detail;
   Box const box(geometry);
   box.require_precision<Real>(options);
+  require(options.method == Method::moda, "the rays are a method of their own; leave Options::method");
   require(box.mirror == PerAxis<bool>{}, "the ray methods take no mirror face; use MODA");
 
   // Whatever the layout, so that no result depends on it. Absent axes go to the front.
   AxisOrder const order = AxisOrder::of(box.extents, {3, 2, 1});
   Launch const launch{space, tuning_for(space, options.schedule), order.cell(box.extents),
-                      wants_lanes(options)};
+                      wants_lanes(options), order};
   CellSet const interior =
       reorder(space, box, find_interior(space, box, strided(geometry.escape_mask)), {}, order);
   state_ = std::make_unique<State>(State{{box, order, launch, interior, options}, {}, {}, {}});
   state_->statistics.escape_cells = box.cells() - count_cells(space, interior);
+  require_some_escape(state_->statistics.escape_cells);
   if (rays == Rays::global) {
     state_->global.emplace(state_->grid);
   } else {

@@ -49,6 +49,13 @@ void TreeSolver<Real>::integrate(Values const& kappa, Result const& tau)
 }
 
 template <class Real>
+void TreeSolver<Real>::solve_bins(OpacityBins const& kappa, DepthBins const& tau, int paths)
+{
+  stages_->statistics.stages.clear();
+  stages_->solve_bins(kappa, tau, paths);
+}
+
+template <class Real>
 void TreeSolver<Real>::estimate_density(Values const& masses, Result const& density)
 {
   stages_->statistics.stages.clear();

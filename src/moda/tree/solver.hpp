@@ -25,6 +25,9 @@ class TreeSolver {
 public:
   using Values = ParticleView<Real const>;
   using Result = ParticleView<Real>;
+  /// By bin and particle, for up to 1024 energy bins.
+  using OpacityBins = GridView<Real const, 2>;
+  using DepthBins = GridView<Real, 2>;
 
   explicit TreeSolver(ExecutionSpace const& space, Options const& options = {});
   TreeSolver(TreeSolver&& other) noexcept;
@@ -43,6 +46,10 @@ public:
 
   /// Integrates another opacity along the kept paths.
   void integrate(Values const& kappa, Result const& tau);
+
+  /// On the kept tree, finds paths for `paths` representative bins, or for all if it is 0, and
+  /// integrates each other bin along those of the most similar one.
+  void solve_bins(OpacityBins const& kappa, DepthBins const& tau, int paths = 0);
 
   /// A kernel sum over about 64 neighbours in the kept tree. In a plane it is mass over area.
   void estimate_density(Values const& masses, Result const& density);

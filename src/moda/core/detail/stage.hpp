@@ -3,6 +3,7 @@
 #include <moda/core/statistics.hpp>
 #include <moda/core/views.hpp>
 
+#include <algorithm>
 #include <string>
 
 namespace moda::detail {
@@ -22,7 +23,9 @@ void run_stage(ExecutionSpace const& space, Statistics& statistics, std::string_
   Kokkos::Timer const timer;
   work();
   space.fence();
-  statistics.stages.push_back({name, timer.seconds()});
+  auto& stages = statistics.stages;
+  auto const earlier = std::find_if(stages.begin(), stages.end(), [&](auto const& s) { return s.name == name; });
+  (earlier != stages.end() ? *earlier : stages.emplace_back(StageTime{name})).seconds += timer.seconds();
 }
 
 } // namespace moda::detail

@@ -21,6 +21,9 @@ inline constexpr int lane_width = on_device ? 1 : vector_bytes / static_cast<int
 /// A work item of the search owns this many registers, which share each look-up of a sample.
 inline constexpr int search_blocks = 2;
 
+/// Bins that share their paths are integrated this many at a time.
+inline constexpr int bins_in_pass = 8;
+
 inline bool wants_lanes(Options const& options)
 {
   return options.kernel == Kernel::lanes && options.schedule == Schedule::native;

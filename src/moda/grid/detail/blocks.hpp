@@ -4,6 +4,7 @@
 #include <moda/core/detail/lanes.hpp>
 #include <moda/core/detail/tuning.hpp>
 #include <moda/grid/detail/cell_set.hpp>
+#include <moda/grid/detail/ranks.hpp>
 
 namespace moda::detail {
 
@@ -17,6 +18,9 @@ struct Launch {
   Cell size;
   /// Whether a work item owns a register of cells, or one.
   bool vectorised;
+  AxisOrder order{};
+  /// Null if this process holds the whole grid.
+  Ranks* ranks = nullptr;
 };
 
 /// Calls `work(lanes)` with the lanes of this launch.

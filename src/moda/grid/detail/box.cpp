@@ -1,5 +1,7 @@
 #include <moda/grid/detail/box.hpp>
 
+#include <moda/paths/detail/bins.hpp>
+
 #include <cmath>
 
 namespace moda::detail {
@@ -29,6 +31,12 @@ double Box::widest() const
   return width > 0 ? width : spacing[0];
 }
 
+void require_some_escape(Index escape_cells)
+{
+  require(escape_cells > 0,
+          "no cell escapes; give an escape layer of at least one cell, or a mask that marks some");
+}
+
 CellSet find_interior(ExecutionSpace const& space, Box const& box,
                       Strided<std::uint8_t const> const& escape_mask)
 {
@@ -36,10 +44,11 @@ CellSet find_interior(ExecutionSpace const& space, Box const& box,
   PerAxis<Index> count{};
   for (int axis = 0; axis < 3; ++axis) {
     // The faces of an absent axis are no faces, unless a lone cell would be left with none.
-    Index const extent = box.extents[axis];
-    Index const layer = extent > 1 || box.cells() == 1 ? min(box.escape_layer[axis], extent) : 0;
-    first[axis] = box.mirror[axis] ? 0 : layer;
-    count[axis] = extent - layer - first[axis];
+    Index const extent = box.whole[axis];
+    bool const has_faces = extent > 1 || box.whole == PerAxis<Index>{1, 1, 1};
+    Index const layer = has_faces ? min(box.escape_layer[axis], extent) : 0;
+    first[axis] = (box.mirror[axis] ? 0 : layer) - box.origin[axis];
+    count[axis] = extent - (box.mirror[axis] ? 1 : 2) * layer;
   }
   AxisOrder const order{};
   Cell const size = order.cell(box.extents);
@@ -56,9 +65,38 @@ CellSet find_interior(ExecutionSpace const& space, Box const& box,
       space, "moda::grid::find_interior", size, interior, KOKKOS_LAMBDA(Cell cell) {
         return contains(inner, cell - low) && !(masked && mask[cell] != 0);
       });
-  require(count_cells(space, interior) < box.cells(),
-          "no cell escapes; give an escape layer of at least one cell, or a mask that marks some");
+  space.fence(); // the caller may now drop the mask
   return interior;
+}
+
+CellSet own_part(ExecutionSpace const& space, Box const& box, CellSet const& set, AxisOrder order)
+{
+  if (box.own == box.extents) {
+    return set;
+  }
+  Cell const size = order.cell(box.extents);
+  Cell const first = order.cell(box.own_first);
+  Cell const own = order.cell(box.own);
+  CellSet part(space, "moda::grid::own_cells", size);
+  collect_cells(
+      space, "moda::grid::find_own_cells", size, part,
+      KOKKOS_LAMBDA(Cell cell) { return contains(own, cell - first) && set.has(cell); });
+  return part;
+}
+
+template <class Real>
+std::vector<double> sample_bins(ExecutionSpace const& space, Box const& box,
+                                Strided<Real const> const& kappa)
+{
+  AxisOrder const order{};
+  Cell const whole = order.cell(box.whole);
+  Field<Real const> const field = kappa.field(order);
+  std::vector<Index> places;
+  for (int sample = 0; sample < bin_samples; ++sample) {
+    Cell const cell = unflatten(whole, sampled_place(sample, volume(whole))) - order.cell(box.origin);
+    places.push_back(contains(order.cell(box.own), cell - order.cell(box.own_first)) ? field.at(cell) : -1);
+  }
+  return read_samples(space, field.values.data(), places, kappa.bins, kappa.bin_stride);
 }
 
 CellSet reorder(ExecutionSpace const& space, Box const& box, CellSet const& set, AxisOrder from,
@@ -82,14 +120,15 @@ void require_valid_opacity(ExecutionSpace const& space, Box const& box,
                            Strided<Real const> const& kappa)
 {
   AxisOrder const order{};
-  Cell const size = order.cell(box.extents);
+  Cell const size = order.cell(box.own);
+  Cell const corner = order.cell(box.own_first);
   Field<Real const> const field = kappa.field(order);
   auto const invalid = KOKKOS_LAMBDA(Index index)
   {
-    Real const value = field[unflatten(size, index)];
+    Real const value = field[corner + unflatten(size, index)];
     return !(value >= 0 && value < infinity<Real>);
   };
-  Range const cells(space, 0, box.cells());
+  Range const cells(space, 0, volume(size));
   Index count = 0;
   Kokkos::parallel_reduce(
       "moda::grid::count_invalid", cells,
@@ -105,10 +144,12 @@ void require_valid_opacity(ExecutionSpace const& space, Box const& box,
       },
       Kokkos::Min<Index>(first));
   throw InputError(concat("the opacity is NaN, infinite or negative in ", count,
-                          count == 1 ? " cell" : " cells", ", first at index ",
-                          box.text(order.per_axis(unflatten(size, first)))));
+                          count == 1 ? " cell" : " cells", box.own == box.whole ? "" : " of one rank's block", ", first at index ",
+                          box.text(order.per_axis(order.cell(box.origin) + corner + unflatten(size, first)))));
 }
 
+template std::vector<double> sample_bins(ExecutionSpace const&, Box const&, Strided<float const> const&);
+template std::vector<double> sample_bins(ExecutionSpace const&, Box const&, Strided<double const> const&);
 template void require_valid_opacity(ExecutionSpace const&, Box const&, Strided<float const> const&);
 template void require_valid_opacity(ExecutionSpace const&, Box const&,
                                     Strided<double const> const&);

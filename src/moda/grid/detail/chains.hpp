@@ -13,6 +13,17 @@ struct Chains {
   Field<Real const> kappa;
   Field<Real> tau;
   Field<std::uint8_t> successors;
+  /// Integration takes several bins in one pass. Each lies this far on in memory from the first.
+  int bins = 1;
+  Index kappa_shifts[bins_in_pass] = {}, tau_shifts[bins_in_pass] = {};
+
+  template <class T>
+  static KOKKOS_FORCEINLINE_FUNCTION Field<T> shifted(Field<T> const& field, Index shift)
+  {
+    return {decltype(field.values)(field.values.data() + shift, field.values.size() - shift), field.at};
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Field<Real const> kappa_of(int bin) const { return shifted(kappa, kappa_shifts[bin]); }
+  KOKKOS_FORCEINLINE_FUNCTION Field<Real> tau_of(int bin) const { return shifted(tau, tau_shifts[bin]); }
 
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION auto load_successors(Cell first) const
@@ -26,10 +37,12 @@ struct Chains {
     constexpr int line = 64 / sizeof(Real);
     int const low = max(first.x + lowest_bit(cells) - step_reach, 0);
     int const high = min(first.x + highest_bit(cells) + step_reach, size.x - 1);
-    for (int x = low; x < high; x += line) {
-      prefetch(&tau[{first.z, first.y, x}]);
+    for (int bin = 0; bin < bins; ++bin) {
+      for (int x = low; x < high; x += line) {
+        prefetch(&tau[{first.z, first.y, x}] + tau_shifts[bin]);
+      }
+      prefetch(&tau[{first.z, first.y, high}] + tau_shifts[bin]);
     }
-    prefetch(&tau[{first.z, first.y, high}]);
     prefetch(&successors[first + Cell{0, 0, lowest_bit(cells)}]);
     prefetch(&successors[first + Cell{0, 0, highest_bit(cells)}]);
   }

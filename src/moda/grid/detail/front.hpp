@@ -25,13 +25,16 @@ struct Front {
   Array<Sides> news;
   /// The tiles of one turn.
   Array<Cell> queue;
+  /// For each tile, whether another rank has changed the halo in it.
+  Array<unsigned> stirred;
 
   Front() = default;
   explicit Front(Launch const& launch)
       : tile(tile_for(launch)), tiles(divide_up(launch.size, tile)),
         news(allocate<Sides>(launch.space, "moda::grid::tile_news", volume(tiles))),
         queue(allocate<Cell>(launch.space, "moda::grid::tile_queue",
-                             volume(divide_up(tiles, {2, 2, 2}))))
+                             volume(divide_up(tiles, {2, 2, 2})))),
+        stirred(Kokkos::view_alloc(launch.space, "moda::grid::stirred_tiles"), volume(tiles))
   {
   }
 
@@ -68,6 +71,23 @@ inline void start_front(Launch const& launch, Front const& front, CellSet const&
           }
         }
       });
+}
+
+/// Every tile in which the halo has changed tells itself and its neighbours. Returns their number.
+inline Index spread_halo_news(Launch const& launch, Front const& front)
+{
+  Index count = 0;
+  Kokkos::parallel_reduce(
+      "moda::grid::spread_halo_news", Range(launch.space, 0, volume(front.tiles)),
+      KOKKOS_LAMBDA(Index index, Index & sum) {
+        if (front.stirred(index) != 0) {
+          front.stirred(index) = 0;
+          front.tell(unflatten(front.tiles, index), first_bits(27));
+          ++sum;
+        }
+      },
+      count);
+  return count;
 }
 
 /// Queues the tiles of one colour that have news, and returns their number.
@@ -115,16 +135,13 @@ struct VisitTiles {
   }
 };
 
-/// Applies `rule` to the rows of open cells until it changes nothing.
+/// Visits tiles until none has news.
 template <class Rule>
-void advance_front(Launch const& launch, std::string const& label, Front const& front,
-                   CellSet const& open, Rule const& rule)
+void visit_tiles(Launch const& launch, std::string const& label, VisitTiles<Rule> const& visit)
 {
-  VisitTiles<Rule> const visit{launch.size, front, open, rule};
-  auto const scratch = Kokkos::PerTeam(TileVisit::scratch_bytes(front.tile));
-  start_front(launch, front, open);
+  auto const scratch = Kokkos::PerTeam(TileVisit::scratch_bytes(visit.front.tile));
   for (int colour = 0, idle_turns = 0; idle_turns < 8; colour = (colour + 1) % 8) {
-    int const count = queue_tiles(launch, front, colour);
+    int const count = queue_tiles(launch, visit.front, colour);
     idle_turns = count == 0 ? idle_turns + 1 : 0;
     if (count == 0) {
       continue;
@@ -132,6 +149,24 @@ void advance_front(Launch const& launch, std::string const& label, Front const& 
     Teams teams(launch.space, count, launch.tuning.team_size);
     Kokkos::parallel_for(label, teams.set_scratch_size(0, scratch).set_chunk_size(1), visit);
   }
+}
+
+/// Applies `rule` to the rows of open cells until it changes nothing on any rank.
+template <class Rule>
+void advance_front(Launch const& launch, std::string const& label, Front const& front,
+                   CellSet const& open, Rule const& rule)
+{
+  auto const trade = [&](Watch const& watch) {
+    for (int bin = 0; bin < rule.bins && launch.ranks != nullptr; ++bin) {
+      launch.ranks->trade(rule.tau_of(bin), launch.order, watch);
+    }
+  };
+  trade({});
+  start_front(launch, front, open);
+  do {
+    visit_tiles(launch, label, VisitTiles<Rule>{launch.size, front, open, rule});
+    trade({front.tile, front.tiles, front.stirred});
+  } while (launch.ranks != nullptr && launch.ranks->sum(spread_halo_news(launch, front)) != 0);
 }
 
 } // namespace moda::detail

@@ -25,10 +25,21 @@ struct FollowSuccessors : Chains<Real> {
     return done;
   }
 
+  /// The first bin finds the cells that are ready, and the others follow. A cell at which any of them
+  /// overflows stays open for good, since the first is then done already.
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION Word from_other_rows(L /*lanes*/, Cell first, Word cells) const
   {
-    Field<Real> const& depths = this->tau;
+    cells = take_steps<L>(this->tau, first, cells);
+    for (int bin = 1; bin < this->bins && cells != 0; ++bin) {
+      cells = take_steps<L>(this->tau_of(bin), first, cells);
+    }
+    return cells;
+  }
+
+  template <class L>
+  KOKKOS_FORCEINLINE_FUNCTION Word take_steps(Field<Real> const& depths, Cell first, Word cells) const
+  {
     Index const place = depths.template place<L>(first);
     auto const next = this->template by_step<L>(first, cells, [&](Step<Real> const& step) {
       // Other threads write to this row, so a step along it looks at its own cell and must wait.
@@ -38,7 +49,7 @@ struct FollowSuccessors : Chains<Real> {
     });
     auto const own = L::load(depths.values, place);
     auto const depth = next - own;
-    auto const done = L::has_no_sign(next) && depth < infinity<Real> && L::mask(cells);
+    auto const done = L::has_no_sign(next) && !L::has_no_sign(own) && depth < infinity<Real> && L::mask(cells);
     L::store(depths.values, place, done ? depth : own);
     return L::bits(done);
   }
@@ -62,20 +73,29 @@ struct FollowSuccessors : Chains<Real> {
         for (int x = lowest_bit(left); x >= 0 && x < word_cells && ((open >> x) & 1) != 0;
              x -= way) {
           Cell const cell = first + Cell{0, 0, x};
-          if (this->successors[cell] != code) {
+          if (this->successors[cell] != code || !step_in_row(cell, way)) {
             break;
           }
-          Real const next = this->tau[cell + Cell{0, 0, way}];
-          Real const depth = next - this->tau[cell];
-          if (!Lanes<Real, 1>::has_no_sign(next) || !(depth < infinity<Real>)) {
-            break;
-          }
-          this->tau[cell] = depth;
           done |= Word{1} << x;
         }
       }
     }
     return done;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION bool step_in_row(Cell cell, int way) const
+  {
+    using One = Lanes<Real, 1>;
+    for (int bin = 0; bin < this->bins; ++bin) {
+      Field<Real> const depths = this->tau_of(bin);
+      Real const next = depths[cell + Cell{0, 0, way}];
+      Real const depth = next - depths[cell];
+      if (!One::has_no_sign(next) || One::has_no_sign(depths[cell]) || !(depth < infinity<Real>)) {
+        return false;
+      }
+      depths[cell] = depth;
+    }
+    return true;
   }
 };
 
@@ -101,7 +121,10 @@ template <class Real>
 void integrate_chains(Launch const& launch, Front const& front, Chains<Real> const& chains,
                       CellSet const& open)
 {
-  for_each_block<Real>(launch, "moda::grid::store_step_costs", open, StoreStepCosts<Real>{chains});
+  for (int bin = 0; bin < chains.bins; ++bin) {
+    StoreStepCosts<Real> const store{{chains.size, chains.steps, chains.kappa_of(bin), chains.tau_of(bin), chains.successors}};
+    for_each_block<Real>(launch, "moda::grid::store_step_costs", open, store);
+  }
   with_lanes<Real>(launch, [&](auto lanes) {
     advance_front(launch, "moda::grid::follow_successors", front, open,
                   FollowSuccessors<Real, decltype(lanes)::width>{chains});

@@ -1,14 +1,24 @@
 #include <moda/grid/detail/repair.hpp>
 
-#include <moda/grid/detail/integration.hpp>
 #include <moda/paths/detail/labels.hpp>
 
 namespace moda::detail {
 namespace {
 
+enum class Cost { depth, turning };
+
+/// A step's length, less the way that it makes along the cell's own step. It takes one lane.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real turning_cost(Chains<Real> const& chains, Cell cell, Cell step)
+{
+  auto const dot = [](Cell a, Cell b) { return static_cast<Real>(a.z * b.z + a.y * b.y + a.x * b.x); };
+  Cell const own = chains.steps.by_successor(chains.successors[cell]).offset;
+  return max(std::sqrt(dot(step, step)) - dot(step, own) / std::sqrt(max(dot(own, own), Real{1})), Real{0});
+}
+
 /// Calls `visit(step, depth)` for the steps into the reachable rows in `rows`. It skips a row that
 /// lies no lower than `ceiling` in any lane, as half of them do.
-template <class L, class Real, class Visit>
+template <class L, Cost C, class Real, class Visit>
 KOKKOS_FORCEINLINE_FUNCTION void try_steps(Chains<Real> const& chains, Cell first, unsigned rows,
                                            typename L::Reals const& ceiling, Visit const& visit)
 {
@@ -19,7 +29,7 @@ KOKKOS_FORCEINLINE_FUNCTION void try_steps(Chains<Real> const& chains, Cell firs
   Index const kappa_x = L::width > 1 ? 1 : kappa.at.x;
   Index const tau_x = L::width > 1 ? 1 : tau.at.x;
   Reals const own = L::load(kappa.values, start);
-  for (; rows != 0; rows &= rows - 1) {
+  for (rows &= chains.steps.rows; rows != 0; rows &= rows - 1) {
     Step<Real> const* const steps = &chains.steps.by_row(5 * lowest_bit(rows) + step_reach);
     Index const target = tau.at(first + steps->offset);
     auto const depth_at = [&](int x) {
@@ -38,11 +48,15 @@ KOKKOS_FORCEINLINE_FUNCTION void try_steps(Chains<Real> const& chains, Cell firs
       if (step.weight == 0 || (L::width == 1 && L::bits(depth_at(x) < ceiling) == 0)) {
         return;
       }
-      Index const in = inward + (x == 2 || x == -2 ? step.inward.x * kappa_x : 0);
-      Index const to = end + x * kappa_x;
-      visit(step,
+      [[maybe_unused]] Index const in = inward + (x == 2 || x == -2 ? step.inward.x * kappa_x : 0);
+      [[maybe_unused]] Index const to = end + x * kappa_x;
+      if constexpr (C == Cost::turning) {
+        visit(step, depth_at(x) + turning_cost(chains, first, step.offset));
+      } else {
+        visit(step,
             depth_at(x) + step_cost(step.weight, own, L::load(kappa.values, start + in),
                                     L::load(kappa.values, to - in), L::load(kappa.values, to)));
+      }
     };
     try_step(-2);
     try_step(-1);
@@ -52,7 +66,7 @@ KOKKOS_FORCEINLINE_FUNCTION void try_steps(Chains<Real> const& chains, Cell firs
   }
 }
 
-template <class Real, int W>
+template <class Real, int W, Cost C>
 struct RelaxLabels : Chains<Real> {
   static constexpr bool closes_cells = false;
 
@@ -82,7 +96,7 @@ struct RelaxLabels : Chains<Real> {
     auto const label = L::load(this->tau.values, this->tau.at(first));
     auto const to_beat = L::mask(cells) ? next_number<L>(label, -1) : L::all(0);
     auto least = to_beat;
-    try_steps<L>(*this, first, rows, to_beat,
+    try_steps<L, C>(*this, first, rows, to_beat,
                  [&](Step<Real> const& /*step*/, auto depth) { least = min(depth, least); });
     auto const better = least < to_beat;
     if (Store && L::bits(better) != 0) {
@@ -105,7 +119,7 @@ struct RelaxLabels : Chains<Real> {
         if (cell.x + way < 0 || cell.x + way >= this->size.x) {
           continue;
         }
-        Real const depth = this->tau[cell + step.offset] + step_cost<One>(step, this->kappa, cell);
+        Real const depth = this->tau[cell + step.offset] + (C == Cost::turning ? turning_cost(*this, cell, step.offset) : step_cost<One>(step, this->kappa, cell));
         if (depth < next_number<One>(this->tau[cell], -1)) {
           this->tau[cell] = next_number<One>(depth, 1);
           lowered |= bit;
@@ -128,7 +142,7 @@ KOKKOS_FORCEINLINE_FUNCTION unsigned rows_around(Cell cell, Cell size)
 }
 
 /// Points each blocked cell along the step that gave its label: the first of them, if they tie.
-template <class Real>
+template <class Real, Cost C>
 struct ChooseCheapestStep : Chains<Real> {
   static constexpr int margin = step_reach;
 
@@ -140,7 +154,7 @@ struct ChooseCheapestStep : Chains<Real> {
     auto const label = this->tau.template load<L>(first);
     auto const least = next_number<L>(label, -1);
     Integers best = Integers{} + step_codes;
-    try_steps<L>(*this, first, rows, L::mask(cells) ? label : L::all(0),
+    try_steps<L, C>(*this, first, rows, L::mask(cells) ? label : L::all(0),
                  [&](Step<Real> const& step, auto depth) {
                    best = depth == least ? min(best, Integers{} + step.successor) : best;
                  });
@@ -155,21 +169,38 @@ struct ChooseCheapestStep : Chains<Real> {
 } // namespace
 
 template <class Real>
-void repair(Launch const& launch, Front const& front, Chains<Real> const& chains,
-            CellSet const& blocked)
+void find_cheapest_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,
+                         CellSet const& blocked)
 {
   for_each_block<Real>(launch, "moda::grid::start_labels", blocked,
                        Fill<Real>{chains.tau, infinity<Real>});
   with_lanes<Real>(launch, [&](auto lanes) {
     advance_front(launch, "moda::grid::relax_labels", front, blocked,
-                  RelaxLabels<Real, decltype(lanes)::width>{chains});
+                  RelaxLabels<Real, decltype(lanes)::width, Cost::depth>{chains});
   });
   for_each_block<Real>(launch, "moda::grid::choose_cheapest_step", blocked,
-                       ChooseCheapestStep<Real>{chains});
-  integrate_chains(launch, front, chains, blocked);
+                       ChooseCheapestStep<Real, Cost::depth>{chains});
 }
 
-template void repair(Launch const&, Front const&, Chains<float> const&, CellSet const&);
-template void repair(Launch const&, Front const&, Chains<double> const&, CellSet const&);
+template <class Real>
+void find_next_best_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,
+                          CellSet const& blocked)
+{
+  // Labels start at 1, since those that follow 0 are denormal and slow.
+  for_each_block<Real>(launch, "moda::grid::start_labels", AllBut{blocked, launch.size.x},
+                       Fill<Real>{chains.tau, 1});
+  for_each_block<Real>(launch, "moda::grid::start_labels", blocked,
+                       Fill<Real>{chains.tau, infinity<Real>});
+  advance_front(launch, "moda::grid::relax_turning", front, blocked,
+                RelaxLabels<Real, 1, Cost::turning>{chains});
+  using Choose = ChooseCheapestStep<Real, Cost::turning>;
+  for_each_word(launch, "moda::grid::choose_next_best_step", blocked,
+                WordOfLanes<Real, 1, Choose>{launch.size.x, Choose{chains}});
+}
+
+template void find_cheapest_steps(Launch const&, Front const&, Chains<float> const&, CellSet const&);
+template void find_cheapest_steps(Launch const&, Front const&, Chains<double> const&, CellSet const&);
+template void find_next_best_steps(Launch const&, Front const&, Chains<float> const&, CellSet const&);
+template void find_next_best_steps(Launch const&, Front const&, Chains<double> const&, CellSet const&);
 
 } // namespace moda::detail

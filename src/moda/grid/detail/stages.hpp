@@ -12,12 +12,18 @@ namespace moda::detail {
 template <class Real>
 class GridStages {
 public:
-  GridStages(ExecutionSpace const& space, Box const& box,
-             Strided<std::uint8_t const> const& escape_mask, Options const& options);
+  using Opacity = Strided<Real const>;
+  using Depth = Strided<Real>;
 
-  void solve(Strided<Real const> const& kappa, Strided<Real> const& tau);
-  void find_paths(Strided<Real const> const& kappa);
-  void integrate(Strided<Real const> const& kappa, Strided<Real> const& tau);
+  /// With `ranks`, the box is a block with its halo, in which the mask and each opacity are filled.
+  GridStages(ExecutionSpace const& space, Box const& box,
+             Strided<std::uint8_t const> const& escape_mask, Options const& options,
+             Ranks* ranks = nullptr);
+
+  /// Finds paths for `paths` of the bins, or for all if it is 0.
+  void solve(Opacity const& kappa, Depth const& tau, int paths = 0);
+  void find_paths(Opacity const& kappa);
+  void integrate(Opacity const& kappa, Depth const& tau);
 
   Strided<std::uint8_t const> successors() const;
   Statistics const& statistics() const { return statistics_; }
@@ -26,15 +32,24 @@ public:
 
 private:
   void lay_out(AxisOrder order);
+  Depth scratch(AxisOrder order);
 
-  void require_no_overflow() const;
+  /// Gathers the fields of the first bin, and chooses the widest lanes that they allow.
+  Chains<Real> bind(Opacity const& kappa, Depth const& tau);
 
-  /// Gathers the fields of one call, and chooses the widest lanes that they allow.
-  Chains<Real> bind(Strided<Real const> const& kappa, Strided<Real> const& tau);
-  void check_stage(Chains<Real> const& chains, Strided<Real const> const& kappa);
-  /// Gives the escape cells their depth, and opens the others.
+  void solve_bin(Opacity const& kappa, Depth const& tau);
+  void search_stages(Opacity const& kappa, Chains<Real> const& chains);
+  void repair_stage(Chains<Real> const& chains);
+  void integrate_bins(Opacity const& kappa, Depth const& tau, std::vector<int> const& bins);
+
+  /// Checks the opacity, gives the escape cells their depth, and opens the others.
+  void check_stage(Opacity const& kappa, Chains<Real> const& chains);
   void open_interior(Chains<Real> const& chains);
-  void integrate_stage(Chains<Real> const& chains);
+
+  Index total(Index own) const { return launch_.ranks != nullptr ? launch_.ranks->sum(own) : own; }
+  void together(std::function<void()> const& work) const;
+  void require_none_invalid(Index count, Opacity const& kappa) const;
+  void require_no_overflow() const;
 
   Box box_;
   Options options_;
@@ -44,8 +59,9 @@ private:
   bool has_paths_ = false;
 
   // These follow the layout of the caller's Views.
-  AxisOrder order_;
   CellSet interior_;
+  /// The interior without the halo.
+  CellSet own_;
   CellSet open_;
   Array<std::uint8_t> successor_bytes_;
   Strided<std::uint8_t> successors_{};

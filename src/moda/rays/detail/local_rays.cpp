@@ -161,7 +161,7 @@ LocalRays<Real>::LocalRays(RayGrid const& grid, bool share_tails) : share_tails_
   Kokkos::deep_copy(space, fields_.least, infinity<Real>);
 
   for (auto const& step :
-       make_steps<Real>(grid.box.extents, grid.box.spacing, grid.order, grid.options.paper)) {
+       make_steps<Real>(grid.box.extents, grid.box.spacing, grid.order, grid.options)) {
     Cell const d = step.offset;
     if (step.weight != 0) {
       steps_.push_back(

@@ -55,17 +55,15 @@ struct LeafChains {
   }
 
   /// Steps exactly along `direction` to a virtual particle, which takes its depth from the best
-  /// aligned neighbour among the `allowed`. Depth changes least across the way out, so the particle
-  /// is put abreast of that neighbour. The step stays at `from` if there is no such neighbour ahead.
-  template <class Allowed>
-  KOKKOS_FORCEINLINE_FUNCTION Step step_along(int from, Vec<Real> direction,
-                                              Allowed const& allowed) const
+  /// aligned neighbour. Depth changes least across the way out, so the particle
+  /// is put abreast of that neighbour. The step stays at `from` if there is no neighbour ahead.
+  KOKKOS_FORCEINLINE_FUNCTION Step step_along(int from, Vec<Real> direction) const
   {
     int best = from;
     Real best_cosine = 0;
     for_each_neighbour(graph, from, [&](int other) {
       Real const cosine = dot(unit(offset(from, other)), direction);
-      if (cosine > best_cosine && allowed(other)) {
+      if (cosine > best_cosine ) {
         best = other;
         best_cosine = cosine;
       }

@@ -90,12 +90,23 @@ template <class Real>
 struct RelaxLeafLabels {
   LeafChains<Real> chains;
 
+  bool by_turning;
+
+  KOKKOS_FORCEINLINE_FUNCTION Real depth_by(int leaf, TreeStep<Real> const& step) const
+  {
+    if (!by_turning || step.leaf == TreeStep<Real>::out) {
+      return chains.depth_by(step, chains.kappa(leaf));
+    }
+    Vec<Real> const way = chains.offset(leaf, step.leaf);
+    return chains.tau(step.leaf) + max(norm(way) - dot(way, chains.directions(leaf)), Real{0}) / chains.tree.leaves(leaf).width;
+  }
+
   /// Returns the depth by the cheapest step: the first of them, if they tie.
   KOKKOS_FORCEINLINE_FUNCTION Real cheapest(int leaf, TreeStep<Real>& best) const
   {
     Real least = infinity<Real>;
     auto const consider = [&](TreeStep<Real> const& step) {
-      if (Real const depth = chains.depth_by(step, chains.kappa(leaf)); depth < least) {
+      if (Real const depth = depth_by(leaf, step); depth < least) {
         least = depth;
         best = step;
       }
@@ -123,34 +134,33 @@ struct RelaxLeafLabels {
   }
 };
 
-/// A leaf keeps its own step as soon as that escapes. Until then it takes the best aligned of the
-/// neighbours that do, in the first round that has one.
+/// With `straighten`, a step is measured along the labels' gradient, since the cheapest path zigzags
+/// between the centres and the gradient does not.
 template <class Real>
-struct TakeNextBest {
-  LeafChains<Real> chains;
-
-  KOKKOS_FUNCTION Real depth(int leaf) const
-  {
-    if (chains.tau(leaf) < infinity<Real>) {
-      return infinity<Real>;
-    }
-    int best = leaf;
-    Real best_cosine = -2;
-    for_each_neighbour(chains.graph, leaf, [&](int other) {
-      Real const cosine = dot(unit(chains.offset(leaf, other)), chains.directions(leaf));
-      if (chains.tau(other) < infinity<Real> && cosine > best_cosine) {
-        best = other;
-        best_cosine = cosine;
-      }
-    });
-    chains.steps(leaf) = chains.straight_step(leaf, best);
-    return chains.tau(best);
-  }
-  KOKKOS_FUNCTION bool concerns(int other, int /*leaf*/, Real /*depth*/) const
-  {
-    return chains.tau(other) == infinity<Real>;
-  }
-};
+void point_downhill(ExecutionSpace const& space, RelaxLeafLabels<Real> const& rule,
+                    LeafFront<Real> const& front, bool straighten)
+{
+  LeafChains<Real> const& chains = rule.chains;
+  advance(space, "moda::tree::relax_labels", chains, front, rule);
+  Kokkos::parallel_for(
+      "moda::tree::choose_cheapest_step", chains.tree.all_leaves(space), KOKKOS_LAMBDA(Index index) {
+        auto const leaf = static_cast<int>(index);
+        if (front.open(leaf) == 0) {
+          return;
+        }
+        TreeStep<Real> step{leaf, 0, 0};
+        Real const label = rule.cheapest(leaf, step);
+        if (straighten && label > 0 && label < infinity<Real> && step.leaf != TreeStep<Real>::out) {
+          Vec<Real> const downhill = chains.steepest(
+              leaf, [&](int other) { return 1 - min(chains.tau(other) / label, Real{2}); });
+          Vec<Real> const way = chains.offset(leaf, step.leaf);
+          if (Real const along = dot(way, downhill); along > Real(0.7) * norm(way)) {
+            step = chains.step(leaf, step.leaf, along);
+          }
+        }
+        chains.steps(leaf) = step;
+      });
+}
 
 } // namespace
 
@@ -174,34 +184,15 @@ template <class Real>
 void find_cheapest_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
                          LeafFront<Real> const& front, bool straighten)
 {
-  RelaxLeafLabels<Real> const rule{chains};
-  advance(space, "moda::tree::relax_labels", chains, front, rule);
-  Kokkos::parallel_for(
-      "moda::tree::choose_cheapest_step", chains.tree.all_leaves(space), KOKKOS_LAMBDA(Index index) {
-        auto const leaf = static_cast<int>(index);
-        if (front.open(leaf) == 0) {
-          return;
-        }
-        TreeStep<Real> step{leaf, 0, 0};
-        Real const label = rule.cheapest(leaf, step);
-        if (straighten && label > 0 && label < infinity<Real> && step.leaf != TreeStep<Real>::out) {
-          // The cheapest path zigzags between centres, but the labels' gradient does not.
-          Vec<Real> const downhill = chains.steepest(
-              leaf, [&](int other) { return 1 - min(chains.tau(other) / label, Real{2}); });
-          Vec<Real> const way = chains.offset(leaf, step.leaf);
-          if (Real const along = dot(way, downhill); along > Real(0.7) * norm(way)) {
-            step = chains.step(leaf, step.leaf, along);
-          }
-        }
-        chains.steps(leaf) = step;
-      });
+  point_downhill(space, RelaxLeafLabels<Real>{chains, false}, front, straighten);
 }
 
 template <class Real>
 void find_next_best_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
                           LeafFront<Real> const& front)
 {
-  advance(space, "moda::tree::take_next_best", chains, front, TakeNextBest<Real>{chains});
+  Kokkos::deep_copy(space, chains.tau, Real{1});
+  point_downhill(space, RelaxLeafLabels<Real>{chains, true}, front, false);
 }
 
 template Index integrate_leaves(ExecutionSpace const&, LeafChains<float> const&,

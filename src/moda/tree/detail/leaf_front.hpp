@@ -38,7 +38,8 @@ template <class Real>
 void find_cheapest_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
                          LeafFront<Real> const& front, bool straighten);
 
-/// Points the open leaves along their best aligned steps that escape, and leaves them open.
+/// The paper's rule: the same, where a step costs only as much as it turns away from the leaf's
+/// direction. It overwrites every depth.
 template <class Real>
 void find_next_best_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
                           LeafFront<Real> const& front);

@@ -37,7 +37,7 @@ struct SearchLeaves {
     Hit const hit = first_hit(leaf);
     Vec<Real> const way = hit.leaf < 0 ? Vec<Real>{} : direction(leaf, hit);
     chains.directions(leaf) = way;
-    chains.steps(leaf) = chains.step_along(leaf, way, [](int /*other*/) { return true; });
+    chains.steps(leaf) = chains.step_along(leaf, way);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Hit first_hit(int leaf) const

@@ -1,6 +1,7 @@
 #include <moda/tree/detail/stages.hpp>
 
 #include <moda/core/detail/stage.hpp>
+#include <moda/paths/detail/bins.hpp>
 #include <moda/tree/detail/checks.hpp>
 #include <moda/tree/detail/density.hpp>
 #include <moda/tree/detail/leaf_means.hpp>
@@ -88,6 +89,8 @@ TreeStages<Real>::TreeStages(ExecutionSpace const& space, Options const& options
   validate(options);
   require(options.tau_boundary <= double{std::numeric_limits<Real>::max()}, "tau_boundary ",
           options.tau_boundary, " overflows single precision");
+  require(options.method == Method::moda || options.method == Method::shortest,
+          "particles take only the methods moda and shortest");
   chains_.tau_boundary = static_cast<Real>(options.tau_boundary) + Real{0}; // never -0
   chains_.paper = options.paper;
 }
@@ -128,6 +131,7 @@ void TreeStages<Real>::solve(Values const& kappa, ParticleView<Real> const& tau)
   average_stage(kappa);
   bool const searches = options_.method == Method::moda;
   statistics.blocked_cells = 0;
+  statistics.path_bins.assign(1, 0);
   if (searches) {
     run_stage(space_, statistics, "shell_search",
               [&] { search_leaves(space_, chains_, bisection_.levels, search_, options_); });
@@ -140,6 +144,7 @@ void TreeStages<Real>::solve(Values const& kappa, ParticleView<Real> const& tau)
     }
     if (searches && options_.paper) {
       find_next_best_steps(space_, chains_, front_);
+      Kokkos::deep_copy(space_, front_.open, std::uint8_t{1});
     } else {
       find_cheapest_steps(space_, chains_, front_, searches);
     }
@@ -161,6 +166,33 @@ void TreeStages<Real>::integrate(Values const& kappa, ParticleView<Real> const& 
   run_stage(space_, statistics, "chain_integration",
             [&] { integrate_leaves(space_, chains_, front_); });
   run_stage(space_, statistics, "particle_steps", [&] { finish(kappa, tau); });
+}
+
+template <class Real>
+void TreeStages<Real>::solve_bins(GridView<Real const, 2> const& kappa, GridView<Real, 2> const& tau, int paths)
+{
+  auto const bin_of = [](auto const& bins, int bin) { return Kokkos::subview(bins, bin, Kokkos::ALL); };
+  require_bins(kappa.extent(0), tau.extent(0), paths);
+  require_fields(bin_of(kappa, 0), "kappa", bin_of(tau, 0));
+  auto const representatives = share_paths(kappa.extent(0), paths, [&] {
+    std::vector<Index> places;
+    for (int sample = 0; sample < bin_samples; ++sample) {
+      places.push_back(sampled_place(sample, kappa.extent(1)) * kappa.stride(1));
+    }
+    return read_samples(space_, kappa.data(), places, kappa.extent(0), kappa.stride(0));
+  });
+  Index blocked = 0;
+  for (int bin = 0; bin < kappa.extent_int(0); ++bin) {
+    if (representatives[bin] == bin) {
+      solve(bin_of(kappa, bin), bin_of(tau, bin));
+      blocked = max(blocked, statistics.blocked_cells);
+      for (int const other : followers_of(bin, representatives)) {
+        integrate(bin_of(kappa, other), bin_of(tau, other));
+      }
+    }
+  }
+  statistics.blocked_cells = blocked;
+  statistics.path_bins = representatives;
 }
 
 template <class Real>

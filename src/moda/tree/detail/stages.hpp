@@ -20,6 +20,7 @@ public:
   void build(Particles<Real> const& particles);
   void solve(Values const& kappa, ParticleView<Real> const& tau);
   void integrate(Values const& kappa, ParticleView<Real> const& tau);
+  void solve_bins(GridView<Real const, 2> const& kappa, GridView<Real, 2> const& tau, int paths);
   void estimate_density(Values const& masses, ParticleView<Real> const& density);
 
   std::vector<std::array<double, 3>> path(Index particle) const;

@@ -1,0 +1,147 @@
+#include <moda/mpi/detail/communicator.hpp>
+
+namespace moda::mpi::detail {
+
+using moda::detail::front_of;
+using moda::detail::require;
+using moda::detail::tuple_text;
+
+Communicator::Communicator(MPI_Comm given)
+{
+  MPI_Comm_dup(given, &comm_);
+  MPI_Comm_set_errhandler(comm_, MPI_ERRORS_ARE_FATAL); // so no call's result needs a test
+  MPI_Comm_rank(comm_, &rank_);
+  MPI_Comm_size(comm_, &size_);
+}
+
+Communicator::~Communicator()
+{
+  int finalized = 0;
+  MPI_Finalized(&finalized);
+  if (finalized == 0) {
+    MPI_Comm_free(&comm_);
+  }
+}
+
+void Communicator::together(std::function<void()> const& work) const
+{
+  // The first letter tells the kind of error.
+  std::string error;
+  try {
+    work();
+  } catch (InputError const& thrown) {
+    error = std::string("i") + thrown.what();
+  } catch (OutputError const& thrown) {
+    error = std::string("o") + thrown.what();
+  } catch (std::bad_alloc const&) {
+    error = "m";
+  } catch (std::exception const& thrown) {
+    error = std::string("r") + thrown.what();
+  }
+  int first = error.empty() ? size_ : rank_;
+  MPI_Allreduce(MPI_IN_PLACE, &first, 1, MPI_INT, MPI_MIN, comm_);
+  if (first == size_) {
+    return;
+  }
+  auto length = static_cast<int>(error.size());
+  MPI_Bcast(&length, 1, MPI_INT, first, comm_);
+  error.resize(length);
+  MPI_Bcast(error.data(), length, MPI_CHAR, first, comm_);
+  switch (error.front()) {
+  case 'i':
+    throw InputError(error.substr(1));
+  case 'o':
+    throw OutputError(error.substr(1));
+  case 'm':
+    throw std::bad_alloc();
+  default:
+    throw std::runtime_error(error.substr(1));
+  }
+}
+
+std::vector<Block3> Communicator::share_blocks(Block3 const& own, PerAxis<Index> const& whole) const
+{
+  std::vector<Block3> blocks(size_);
+  MPI_Allgather(&own, sizeof own, MPI_BYTE, blocks.data(), sizeof own, MPI_BYTE, comm_);
+  PerAxis<Index> first_whole = whole;
+  MPI_Bcast(first_whole.data(), 3, MPI_INT64_T, 0, comm_);
+  together([&] {
+    require(whole == first_whole, "rank ", rank_, " has a grid of ", tuple_text(whole),
+            ", but rank 0 has ", tuple_text(first_whole));
+    for (int axis = 0; axis < 3; ++axis) {
+      require(own.first[axis] >= 0 && own.extents[axis] >= 0 &&
+                  own.extents[axis] <= whole[axis] - own.first[axis],
+              "the block of rank ", rank_, ", with ", tuple_text(own.extents), " cells from ",
+              tuple_text(own.first), ", is not inside the grid of ", tuple_text(whole));
+    }
+  });
+  together([&] {
+    Index cells = 0;
+    for (int other = 0; other < size_; ++other) {
+      require(other == rank_ || cells_of(overlap(own, blocks[other])) == 0, "the blocks of ranks ",
+              rank_, " and ", other, " overlap");
+      cells += cells_of(blocks[other]);
+    }
+    Index const wanted = cells_of(Block3{{}, whole});
+    require(cells == wanted, "the blocks hold ", cells, " cells, but the grid has ", wanted);
+  });
+  return blocks;
+}
+
+Mailbox::Mailbox(ExecutionSpace const& space, Buffers buffers, char const* label)
+    : space_(space),
+      staged_(buffers == Buffers::staged || (buffers == Buffers::automatic && moda::detail::on_device)),
+      label_(label)
+{
+}
+
+void Mailbox::reserve(Index bytes)
+{
+  if (static_cast<Index>(bytes_.size()) < bytes) {
+    bytes_ = {};
+    host_ = decltype(host_)(Kokkos::view_alloc(Kokkos::WithoutInitializing, std::string(label_)),
+                            staged_ ? bytes : 0);
+    bytes_ = moda::detail::allocate<char>(space_, label_, bytes);
+  }
+}
+
+void Mailbox::seal(Index bytes) const
+{
+  if (staged_) {
+    Kokkos::deep_copy(space_, decltype(host_)(host_.data(), bytes), front_of(bytes_, bytes));
+  }
+  space_.fence();
+}
+
+// Messages between two ranks arrive in the order in which they were sent, so one tag serves.
+void Mailbox::send(Communicator const& comm, int to, Index offset, Index bytes)
+{
+  for_each_piece(bytes, [&](Index start, int count) {
+    MPI_Isend(for_mpi() + offset + start, count, MPI_BYTE, to, 0, comm.get(), &requests_.emplace_back());
+  });
+}
+
+void Mailbox::receive(Communicator const& comm, int from, Index offset, Index bytes)
+{
+  for_each_piece(bytes, [&](Index start, int count) {
+    MPI_Irecv(for_mpi() + offset + start, count, MPI_BYTE, from, 0, comm.get(), &requests_.emplace_back());
+  });
+}
+
+bool Mailbox::done()
+{
+  int all = 0;
+  MPI_Testall(static_cast<int>(requests_.size()), requests_.data(), &all, MPI_STATUSES_IGNORE);
+  return all != 0;
+}
+
+void Mailbox::wait(Index received)
+{
+  MPI_Waitall(static_cast<int>(requests_.size()), requests_.data(), MPI_STATUSES_IGNORE);
+  requests_.clear();
+  if (staged_) {
+    Kokkos::deep_copy(space_, front_of(bytes_, received), decltype(host_)(host_.data(), received));
+  }
+}
+
+} // namespace moda::mpi::detail

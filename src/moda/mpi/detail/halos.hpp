@@ -1,0 +1,48 @@
+// The exchange of halos. Each rank trades directly with every rank whose block lies within reach,
+// so blocks may be uneven, empty, or thinner than the halo.
+#pragma once
+
+#include <moda/grid/detail/ranks.hpp>
+#include <moda/mpi/detail/communicator.hpp>
+
+namespace moda::mpi::detail {
+
+class Halos : public moda::detail::Ranks {
+public:
+  /// `held` is `own` with a halo of `widths`, as far as the grid goes.
+  Halos(ExecutionSpace const& space, MPI_Comm comm, PerAxis<Index> const& whole, Block3 const& own,
+        Block3 const& held, PerAxis<Index> const& widths, Buffers buffers);
+
+  /// Fills the whole halo of each bin. T is float, double or std::uint8_t.
+  template <class T>
+  void fill(moda::detail::Strided<T> const& field);
+
+  Index sum(Index value) override;
+  void sum(std::vector<double>& values) override;
+  void together(std::function<void()> const& work) override;
+  void trade(moda::detail::Field<float> const& tau, moda::detail::AxisOrder order,
+             moda::detail::Watch const& watch) override;
+  void trade(moda::detail::Field<double> const& tau, moda::detail::AxisOrder order,
+             moda::detail::Watch const& watch) override;
+
+  Traffic traffic;
+
+private:
+  struct Partner {
+    int rank;
+    /// Counted from the first cell that this rank holds.
+    Block3 sent, received;
+  };
+
+  template <class T>
+  void exchange(std::vector<Partner> const& partners, moda::detail::Field<T> const& field,
+                moda::detail::AxisOrder order, moda::detail::Watch const& watch);
+
+  ExecutionSpace space_;
+  Communicator comm_;
+  /// For the whole halo, and for the part of it that a step reaches.
+  std::vector<Partner> far_, near_;
+  Mailbox outbox_, inbox_;
+};
+
+} // namespace moda::mpi::detail

@@ -1,0 +1,186 @@
+#include <moda/mpi/halo_solver.hpp>
+
+#include <moda/grid/detail/stages.hpp>
+#include <moda/mpi/detail/halos.hpp>
+#include <moda/mpi/detail/packing.hpp>
+
+#include <optional>
+
+namespace moda::mpi {
+namespace {
+
+using detail::Block3;
+using moda::detail::Box;
+using moda::detail::PerAxis;
+using moda::detail::strided;
+using moda::detail::Strided;
+using moda::detail::strided_bins;
+
+Options capped(Options options)
+{
+  options.max_radius = options.max_radius == 0 ? usual_max_radius : options.max_radius;
+  return options;
+}
+
+PerAxis<Index> halo_widths(Box const& whole, Options const& options)
+{
+  validate(options);
+  constexpr Index step = moda::detail::step_reach;
+  PerAxis<Index> widths{step, step, step};
+  if (options.method != Method::moda) {
+    return widths;
+  }
+  for (auto const& shell : moda::detail::make_shells(whole.extents, whole.spacing, capped(options))) {
+    for (auto const& point : shell) {
+      for (int axis = 0; axis < 3; ++axis) {
+        widths[axis] = std::max<Index>(widths[axis], std::abs(point.offset[axis]));
+      }
+    }
+  }
+  return widths;
+}
+
+Block3 held_block(Box const& whole, Block3 const& own, PerAxis<Index> const& widths)
+{
+  return detail::overlap({{}, whole.extents},
+                         cells_of(own) != 0 ? detail::widened(own, widths) : Block3{{}, {3, 3, 3}});
+}
+
+} // namespace
+
+template <int Dim>
+Block<Dim> with_halo(GridGeometry<Dim> const& geometry, Block<Dim> const& block, Options const& options)
+{
+  Box const whole(geometry);
+  Block3 const held = held_block(whole, detail::three_axes(block), halo_widths(whole, options));
+  Block<Dim> result;
+  std::copy(held.first.end() - Dim, held.first.end(), result.first.begin());
+  std::copy(held.extents.end() - Dim, held.extents.end(), result.extents.begin());
+  return result;
+}
+
+template <class Real, int Dim>
+struct HaloSolver<Real, Dim>::State {
+  std::optional<detail::Halos> halos;
+  std::optional<moda::detail::GridStages<Real>> stages;
+
+  /// Starts a call.
+  Strided<Real const> filled(Strided<Real> const& kappa)
+  {
+    halos->traffic = {};
+    Index const bins_on_all = halos->sum(kappa.bins);
+    Index const ranks = halos->sum(1);
+    halos->together([&] {
+      stages->box().require_shape(kappa, "kappa");
+      moda::detail::require(kappa.bins * ranks == bins_on_all, "the ranks differ in their number of bins");
+    });
+    halos->fill(kappa);
+    return kappa;
+  }
+};
+
+template <class Real, int Dim>
+HaloSolver<Real, Dim>::HaloSolver(ExecutionSpace const& space, MPI_Comm comm,
+                                  GridGeometry<Dim> const& geometry, Block<Dim> const& block,
+                                  Options const& options, Buffers buffers)
+    : state_(std::make_unique<State>())
+{
+  Block3 const own = detail::three_axes(block);
+  std::optional<Box> box;
+  PerAxis<Index> widths{};
+  detail::Communicator(comm).together([&] { widths = halo_widths(box.emplace(geometry), options); });
+  Block3 const held = held_block(*box, own, widths);
+  auto& halos = state_->halos.emplace(space, comm, box->whole, own, held, widths, buffers);
+
+  // A rank may give no mask although others do.
+  auto const given = strided(geometry.escape_mask);
+  Kokkos::View<std::uint8_t***, Kokkos::LayoutRight, MemorySpace> mask;
+  Block3 const inner = cells_of(own) != 0 ? detail::within(own, held) : Block3{};
+  if (halos.sum(given.data != nullptr ? 1 : 0) != 0) {
+    halos.together([&] {
+      mask = decltype(mask)(Kokkos::view_alloc(space, "moda::mpi::mask"), held.extents[0],
+                            held.extents[1], held.extents[2]);
+      if (given.data != nullptr && cells_of(own) != 0) {
+        moda::detail::require(given.extents == own.extents, "the escape mask has shape ",
+                              box->text(given.extents), ", but the block has ", box->text(own.extents));
+        auto const packed = moda::detail::allocate<std::uint8_t>(space, "moda::mpi::mask", cells_of(own));
+        detail::pack(space, given.field({}), {}, {{}, own.extents}, packed.data());
+        detail::unpack(space, packed.data(), strided(mask).field({}), {}, inner);
+        space.fence();
+      }
+    });
+    halos.fill(strided(mask));
+  }
+  box->origin = held.first;
+  box->extents = held.extents;
+  box->own_first = inner.first;
+  box->own = inner.extents;
+  state_->stages.emplace(space, *box, strided(mask), capped(options), &halos);
+}
+
+template <class Real, int Dim>
+HaloSolver<Real, Dim>::HaloSolver(HaloSolver&&) noexcept = default;
+
+template <class Real, int Dim>
+HaloSolver<Real, Dim>& HaloSolver<Real, Dim>::operator=(HaloSolver&&) noexcept = default;
+
+template <class Real, int Dim>
+HaloSolver<Real, Dim>::~HaloSolver() = default;
+
+template <class Real, int Dim>
+void HaloSolver<Real, Dim>::solve(Field const& kappa, Field const& tau)
+{
+  state_->stages->solve(state_->filled(strided(kappa)), strided(tau));
+}
+
+template <class Real, int Dim>
+void HaloSolver<Real, Dim>::integrate(Field const& kappa, Field const& tau)
+{
+  state_->stages->integrate(state_->filled(strided(kappa)), strided(tau));
+}
+
+template <class Real, int Dim>
+void HaloSolver<Real, Dim>::solve_bins(Bins const& kappa, Bins const& tau, int paths)
+{
+  state_->stages->solve(state_->filled(strided_bins(kappa)), strided_bins(tau), paths);
+}
+
+template <class Real, int Dim>
+void HaloSolver<Real, Dim>::integrate_bins(Bins const& kappa, Bins const& tau)
+{
+  state_->stages->integrate(state_->filled(strided_bins(kappa)), strided_bins(tau));
+}
+
+template <class Real, int Dim>
+void HaloSolver<Real, Dim>::fill_halo(GridView<std::uint8_t, Dim> const& flags)
+{
+  state_->halos->together([&] { state_->stages->box().require_shape(strided(flags), "the field"); });
+  state_->halos->fill(strided(flags));
+}
+
+template <class Real, int Dim>
+GridView<std::uint8_t const, Dim> HaloSolver<Real, Dim>::successors() const
+{
+  return state_->stages->successors().template view<Dim>();
+}
+
+template <class Real, int Dim>
+Statistics const& HaloSolver<Real, Dim>::statistics() const
+{
+  return state_->stages->statistics();
+}
+
+template <class Real, int Dim>
+Traffic const& HaloSolver<Real, Dim>::traffic() const
+{
+  return state_->halos->traffic;
+}
+
+template Block<2> with_halo(GridGeometry<2> const&, Block<2> const&, Options const&);
+template Block<3> with_halo(GridGeometry<3> const&, Block<3> const&, Options const&);
+template class HaloSolver<float, 2>;
+template class HaloSolver<float, 3>;
+template class HaloSolver<double, 2>;
+template class HaloSolver<double, 3>;
+
+} // namespace moda::mpi
