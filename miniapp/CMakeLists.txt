@@ -13,14 +13,25 @@ moda_set_flags(moda_text)
 # The tests use the problems and the verification too.
 add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   deck.cpp destinations.cpp difference.cpp errors.cpp list.cpp machine.cpp performance_model.cpp
-  report.cpp result_file.cpp run.cpp runtime.cpp settings.cpp terminal.cpp values.cpp
-  grid/description.cpp grid/input.cpp grid/output.cpp grid/run.cpp grid/verification.cpp
-  particles/input.cpp particles/output.cpp particles/run.cpp particles/verification.cpp
-  problems/on_grid.cpp problems/on_particles.cpp
+  report.cpp result_file.cpp run.cpp runtime.cpp settings.cpp shares.cpp terminal.cpp timing.cpp
+  values.cpp
+  grid/description.cpp grid/input.cpp grid/output.cpp grid/run.cpp grid/solvers.cpp grid/summary.cpp
+  grid/verification.cpp
+  particles/input.cpp particles/output.cpp particles/run.cpp particles/solving.cpp
+  particles/verification.cpp
+  problems/on_grid.cpp problems/on_particles.cpp problems/profile.cpp
   sweep/child_process.cpp sweep/plan.cpp)
 target_include_directories(moda_miniapp PUBLIC . PRIVATE ${CMAKE_CURRENT_BINARY_DIR})
 target_link_libraries(moda_miniapp PUBLIC moda::io PRIVATE Kokkos::kokkoskernels)
 moda_set_flags(moda_miniapp)
+if(MODA_ENABLE_MPI)
+  target_sources(moda_miniapp PRIVATE world_mpi.cpp grid/on_ranks.cpp)
+  target_link_libraries(moda_miniapp PUBLIC moda::mpi)
+  target_compile_definitions(moda_miniapp PUBLIC MODA_WITH_MPI)
+  target_compile_definitions(moda_text PRIVATE MODA_WITH_MPI)
+else()
+  target_sources(moda_miniapp PRIVATE world_alone.cpp)
+endif()
 
 add_executable(moda_program main.cpp)
 target_link_libraries(moda_program PRIVATE moda_miniapp)

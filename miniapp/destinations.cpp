@@ -1,6 +1,7 @@
 #include "destinations.hpp"
 
 #include "terminal.hpp"
+#include "world.hpp"
 
 #include <moda/io/detail/staged_file.hpp>
 
@@ -12,6 +13,9 @@ namespace io = moda::io;
 
 void require_safe_outputs(std::vector<std::string> const& outputs, std::vector<std::string> inputs)
 {
+  if (World::all().rank() != 0) {
+    return; // the first rank makes the files
+  }
   for (auto const& output : outputs) {
     if (output.empty() || output == "-") {
       continue;

@@ -16,17 +16,11 @@ namespace {
 Array<double> read_finite(moda::io::InputFile const& file, moda::io::Dataset const& dataset)
 {
   Array<double> values("moda::app::compared", static_cast<Index>(count_of(dataset.shape)));
-  read_field(file, dataset, values, to_finite);
+  read_field<double>(file, dataset, moda::io::Part::all_of(dataset), to_finite,
+                     [&](Index first, Array<double> const& piece) {
+                       Kokkos::deep_copy(Array<double>(values.data() + first, piece.size()), piece);
+                     });
   return values;
-}
-
-Errors relative_errors(Array<double> const& a, Array<double> const& b)
-{
-  ErrorTally const tally{};
-  Kokkos::parallel_for(
-      "moda::app::tally_differences", moda::detail::Range(0, a.size()),
-      KOKKOS_LAMBDA(Index i) { tally.add(a(i), b(i)); });
-  return tally.errors();
 }
 
 double ratio(double part, double whole) { return part == 0 ? 0 : part / whole; }
@@ -46,7 +40,9 @@ Difference difference(std::string const& result, std::string const& reference,
   auto const a = read_finite(file_a, in_a);
   auto const b = read_finite(file_b, in_b);
 
-  Errors const errors = relative_errors(a, b);
+  ErrorTally const tally{};
+  tally_differences(a, b, tally);
+  Errors const errors = tally.errors(World::alone());
   KokkosBlas::axpy(-1.0, b, a);
   double const largest = KokkosBlas::nrminf(a);
   // In units of the largest value, squares neither overflow nor vanish.

@@ -4,7 +4,7 @@
 
 namespace miniapp {
 
-Errors ErrorTally::errors() const
+Errors ErrorTally::errors(World world) const
 {
   auto const on_host = [](Bins const& values) {
     return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, values);
@@ -17,6 +17,10 @@ Errors ErrorTally::errors() const
   auto const counts = gathered(counts_);
   auto const sums = gathered(sums_);
   auto const largest = on_host(Bins(largest_.data(), bins));
+
+  world.merge(counts.data(), bins, World::Merge::sum);
+  world.merge(sums.data(), bins, World::Merge::sum);
+  world.merge(largest.data(), bins, World::Merge::most);
 
   double const total = std::accumulate(counts.data(), counts.data() + bins, 0.0);
   Errors errors;

@@ -2,6 +2,7 @@
 #pragma once
 
 #include "report.hpp"
+#include "world.hpp"
 
 #include <moda/core/detail/portability.hpp>
 
@@ -28,7 +29,8 @@ public:
     }
   }
 
-  Errors errors() const;
+  /// Of all ranks in the world.
+  Errors errors(World world) const;
 
 private:
   static constexpr int bins = 1 << 15;
@@ -40,5 +42,13 @@ private:
   Kokkos::View<double*, moda::MemorySpace, Kokkos::MemoryTraits<Kokkos::Atomic>> largest_{
       "moda::app::largest_errors", bins};
 };
+
+template <class Values>
+void tally_differences(Values const& values, Values const& reference, ErrorTally const& tally)
+{
+  Kokkos::parallel_for(
+      "moda::app::tally_differences", moda::detail::Range(0, values.size()),
+      KOKKOS_LAMBDA(Index i) { tally.add(values(i), reference(i)); });
+}
 
 } // namespace miniapp

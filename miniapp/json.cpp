@@ -69,7 +69,10 @@ std::string report_json(Report const& report)
             {"method", entry(report.settings.method).name},
             {"backend", this_build().backend},
             {"threads", report.threads},
-            {"ranks", 1},
+            {"ranks", report.ranks},
+            {"oversubscribed", report.oversubscribed},
+            {"bins", report.bins},
+            {"path_bins", report.path_bins},
             {"precision", report.precision()},
             {"shape", report.shape},
             {"cells", report.cells},
@@ -86,6 +89,19 @@ std::string report_json(Report const& report)
   if (report.errors) {
     json["error"] = errors_json(*report.errors);
     json["error"]["bound"] = report.error_bound;
+  }
+  if (report.added_errors.cells != 0) {
+    json["added_error"] = errors_json(report.added_errors);
+  }
+  if (auto const& c = report.communication) {
+    json["communication"] = {{"seconds", c->seconds},
+                             {"rounds", c->rounds},
+                             {"bytes", c->bytes},
+                             {"imbalance", c->imbalance}};
+  }
+  if (!report.neutrinospheres.empty()) {
+    json["neutrinosphere_radius"] = report.neutrinospheres.front();
+    json["neutrinosphere_radii"] = report.neutrinospheres;
   }
   json.update({{"tau_max", report.deepest},
                {"escape_cells", report.escape_cells},

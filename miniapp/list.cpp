@@ -3,6 +3,7 @@
 #include "commands.hpp"
 #include "runtime.hpp"
 #include "terminal.hpp"
+#include "world.hpp"
 
 #include <iostream>
 
@@ -28,7 +29,8 @@ ExitStatus list_command(Arguments const& arguments)
   print_table("Methods", methods);
   Build const build = this_build();
   std::cout << "Back ends\n  " << build.backend << " runs the kernels; Kokkos "
-            << build.kokkos_version << " has " << join(build.backends) << "\n\nBuild\n  moda "
+            << build.kokkos_version << " has " << join(build.backends)
+            << (with_mpi ? "\n  MPI joins ranks" : "\n  No MPI") << "\n\nBuild\n  moda "
             << build.version << ", commit " << build.commit << ", " << build.lanes
             << " single-precision lanes\n  " << build.compiler << ' ' << build.flags << '\n';
   return success;

@@ -70,7 +70,7 @@ int processors()
 #ifdef _OPENMP
   return omp_get_num_procs(); // unlike the affinity mask, it is not narrowed by thread binding
 #else
-  return static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN));
+  return node_processors();
 #endif
 }
 
@@ -84,6 +84,8 @@ Hardware this_hardware()
               static_cast<double>(sysconf(_SC_PAGESIZE))};
 }
 
+int node_processors() { return static_cast<int>(sysconf(_SC_NPROCESSORS_ONLN)); }
+
 Index peak_memory_bytes()
 {
   // getrusage would count what the parent process held before it started this one.
@@ -95,7 +97,7 @@ void require_memory(double bytes, std::string const& what)
   if (double const available = available_memory(); bytes > available) {
     throw std::runtime_error(concat(what, " needs ", bytes_text(bytes), " of memory, but only ",
                                     bytes_text(available),
-                                    " is available; use fewer cells or a larger machine"));
+                                    " is available; use a smaller problem or a larger machine"));
   }
 }
 

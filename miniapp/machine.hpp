@@ -14,6 +14,9 @@ struct Hardware {
 
 Hardware this_hardware();
 
+/// Those of the whole node, however this process is bound.
+int node_processors();
+
 /// The most host memory that this process has held.
 Index peak_memory_bytes();
 

@@ -1,6 +1,7 @@
 #include "command_line.hpp"
 #include "commands.hpp"
 #include "terminal.hpp"
+#include "world.hpp"
 
 #include <moda/io/output_file.hpp>
 #include <moda/version.hpp>
@@ -19,7 +20,7 @@ struct Command {
 
 constexpr Command commands[] = {
     {"run", run_command, "One calculation, timed and verified (the default)"},
-    {"sweep", sweep_command, "The scaling study over sizes, threads and methods"},
+    {"sweep", sweep_command, "The scaling study over sizes, threads, ranks and methods"},
     {"compare", compare_command, "Error norms of one result against another"},
     {"list", list_command, "Problems, methods, and the back ends of this build"}};
 
@@ -58,13 +59,6 @@ ExitStatus dispatch(Arguments const& arguments)
                           ", or name a file with --input"));
 }
 
-ExitStatus fail(ExitStatus status, char const* message)
-{
-  show_progress("");
-  std::cerr << "moda: error: " << message << '\n';
-  return status;
-}
-
 } // namespace
 } // namespace miniapp
 
@@ -75,14 +69,17 @@ int main(int argc, char** argv)
   moda::io::disable_hdf5_exit_handler();
   try {
     ExitStatus const status = dispatch({argv + 1, argv + argc});
-    return std::cout.flush() ? status : fail(out_of_resources, "cannot write to standard output");
+    return std::cout.flush()
+               ? leave_other_ranks(status, "")
+               : leave_other_ranks(out_of_resources, "cannot write to standard output");
   } catch (HelpShown const&) {
-    return success;
+    return leave_other_ranks(success, "");
   } catch (InputError const& error) {
-    return fail(bad_input, error.what());
+    return leave_other_ranks(bad_input, error.what());
   } catch (std::bad_alloc const&) {
-    return fail(out_of_resources, "out of memory; try a smaller problem or single precision");
+    return leave_other_ranks(out_of_resources,
+                             "out of memory; try a smaller problem or single precision");
   } catch (std::exception const& error) {
-    return fail(out_of_resources, error.what());
+    return leave_other_ranks(out_of_resources, error.what());
   }
 }

@@ -24,6 +24,12 @@ inline Converted to_amount(double value)
   return {value, value >= 0 && std::isfinite(value) ? nullptr : "NaN, infinite or negative"};
 }
 
+inline Converted to_fraction(double value)
+{
+  return {value,
+          value >= 0 && value <= 1 ? nullptr : "no electron fraction, which lies from 0 to 1"};
+}
+
 inline Converted to_flag(double value)
 {
   return {value != 0 ? 1.0 : 0.0, std::isnan(value) ? "NaN" : nullptr};

@@ -24,6 +24,9 @@ double least_tree_traffic(Report const& report, std::string const& stage)
 
 double least_traffic(Report const& report, std::string const& stage)
 {
+  if (report.bins > 1) {
+    return 0; // the model is that of one bin
+  }
   if (report.leaves != 0) {
     return least_tree_traffic(report, stage);
   }
@@ -41,7 +44,8 @@ double least_traffic(Report const& report, std::string const& stage)
       {"shell_search", interior * (value + 1)},
       {"chain_integration", (1 - interior) * value + interior * integration},
       {"repair", blocked * (6 * value + 1 + integration)},
-      {"relaxation", (1 - interior) * value + interior * (6 * value + 1 + integration)},
+      {"relaxation", interior * (6 * value + 1)},
+      {"eikonal", value + interior * 13 * value},
       {"opacity_check", value},
       {"mark_opacity", 3 * value},
       {"ray_marching", directions * interior * 3 * value},

@@ -18,40 +18,39 @@ inline double count_of(std::vector<Index> const& shape)
   return std::accumulate(shape.begin(), shape.end(), 1.0, std::multiplies<>());
 }
 
-/// The index of value number `place`, as "(4, 5, 6)".
-inline std::string index_text(std::vector<Index> const& shape, Index place)
+/// The index in the dataset of value number `place` of a part, as "(4, 5, 6)".
+inline std::string index_text(moda::io::Part const& part, Index place)
 {
-  std::vector<Index> index(shape.size());
-  for (auto axis = shape.size(); axis-- > 0; place /= shape[axis]) {
-    index[axis] = place % shape[axis];
+  std::vector<Index> index = part.first;
+  for (auto axis = index.size(); axis-- > 0; place /= part.extents[axis]) {
+    index[axis] += place % part.extents[axis];
   }
   return tuple_text(index);
 }
 
-/// Stores `convert(value)` for each value in a contiguous View. Throws if any has a fault.
-template <class View, class Convert>
+/// Calls `store(first, values)` with `convert(value)` for each piece of the part, in C order.
+/// Throws if any value has a fault.
+template <class T, class Convert, class Store>
 void read_field(moda::io::InputFile const& file, moda::io::Dataset const& dataset,
-                View const& field, Convert const& convert)
+                moda::io::Part const& part, Convert const& convert, Store const& store)
 {
-  using T = typename View::value_type;
-  moda::ExecutionSpace const space;
   std::vector<T> piece;
   BadValues bad;
-  file.read(dataset, [&](Index first, double const* values, Index count) {
+  file.read(dataset, part, [&](Index first, double const* values, Index count) {
     piece.resize(count);
     for (Index i = 0; i < count; ++i) {
       Converted const converted = convert(values[i]);
       if (converted.fault == nullptr) {
         piece[i] = static_cast<T>(converted.value);
       } else {
-        bad.add(converted.fault, values[i], [&] { return "index " + index_text(dataset.shape, first + i); });
+        bad.add(converted.fault, values[i], [&] { return "index " + index_text(part, first + i); });
       }
     }
-    Kokkos::deep_copy(space, Array<T>(field.data() + first, count),
-                      Kokkos::View<T const*, Kokkos::HostSpace>(piece.data(), count));
-    space.fence();
+    store(first, moda::detail::upload({}, "moda::app::piece", piece));
+    moda::ExecutionSpace().fence();
   });
-  bad.require_none(dataset.path + " in " + file.path());
+  bad.require_none(concat(part.extents == dataset.shape ? "" : "one rank's block of ", dataset.path,
+                          " in ", file.path()));
 }
 
 } // namespace miniapp

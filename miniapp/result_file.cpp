@@ -1,13 +1,17 @@
 #include "result_file.hpp"
 
-#include <moda/io/detail/staged_file.hpp>
-#include <moda/io/detail/xdmf.hpp>
 #include <moda/version.hpp>
 
 namespace miniapp {
 
-void finish_result(moda::io::OutputFile& file, Report const& report, std::vector<Path> const& paths,
-                   std::string const& xdmf)
+moda::io::detail::XdmfFields xdmf_fields(Report const& report)
+{
+  return {{"tau", "kappa"}, report.bytes, report.bin_axis()};
+}
+
+ResultFile::ResultFile(Report const& report, std::vector<Path> const& paths,
+                       std::string const& xdmf)
+    : file(report.settings.output), beside(moda::io::detail::xdmf_path(report.settings.output))
 {
   Settings const& settings = report.settings;
   std::vector<double> rows;
@@ -25,6 +29,9 @@ void finish_result(moda::io::OutputFile& file, Report const& report, std::vector
                              {"method", std::string(entry(settings.method).name)},
                              {"precision", std::string(report.precision())},
                              {"threads", Index{report.threads}},
+                             {"ranks", Index{report.ranks}},
+                             {"bins", Index{report.bin_axis()}},
+                             {"path_bins", report.path_bins},
                              {"verified", Index{report.verified()}},
                              {"checksum", report.checksum_text()}};
   for (auto const& values : {identity, report.geometry, named_options(settings)}) {
@@ -32,8 +39,11 @@ void finish_result(moda::io::OutputFile& file, Report const& report, std::vector
       file.set(name, value);
     }
   }
-  moda::io::detail::StagedFile beside(moda::io::detail::xdmf_path(settings.output));
   beside.write(xdmf);
+}
+
+void ResultFile::commit()
+{
   file.commit();
   beside.commit();
 }

@@ -8,6 +8,10 @@
 
 namespace miniapp {
 
+namespace {
+bool muted = false;
+} // namespace
+
 std::string formatted(char const* format, ...)
 {
   std::va_list values;
@@ -33,7 +37,7 @@ std::string bytes_text(double bytes)
 
 void show_progress(std::string const& text)
 {
-  if (isatty(STDERR_FILENO) != 0) {
+  if (!muted && isatty(STDERR_FILENO) != 0) {
     std::cerr << "\r\033[K" << text << std::flush;
   }
 }
@@ -41,7 +45,19 @@ void show_progress(std::string const& text)
 void show_warning(std::string const& text)
 {
   show_progress("");
-  std::cerr << "moda: warning: " << text << '\n';
+  std::cerr << (muted ? "" : "moda: warning: " + text + '\n');
+}
+
+void show_error(std::string const& text)
+{
+  show_progress("");
+  std::cerr << (text.empty() ? "" : "moda: error: " + text + '\n');
+}
+
+void mute_terminal()
+{
+  muted = true;
+  [[maybe_unused]] auto* const nowhere = std::freopen("/dev/null", "w", stdout);
 }
 
 } // namespace miniapp

@@ -16,4 +16,10 @@ void show_progress(std::string const& text);
 
 void show_warning(std::string const& text);
 
+/// Shows nothing for "".
+void show_error(std::string const& text);
+
+/// Ends progress, warnings and standard output, on the ranks that leave those to another.
+void mute_terminal();
+
 } // namespace miniapp

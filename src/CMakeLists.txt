@@ -62,6 +62,7 @@ if(MODA_ENABLE_IO)
   moda_add_library(moda_io io
     moda/io/input_file.cpp
     moda/io/output_file.cpp
+    moda/io/detail/shared_file.cpp
     moda/io/detail/snapshot.cpp
     moda/io/detail/staged_file.cpp
     moda/io/detail/table.cpp

@@ -69,4 +69,25 @@ NamedValues GridDescription::named_values() const
       {"spacing", spacing}, {"corner", corner}, {"escape_layer", escape_layer}, {"mirror", mirror}};
 }
 
+moda::io::Part part_of(std::vector<Index> const& shape, moda::mpi::Block<3> const& block)
+{
+  moda::io::Part part{std::vector<Index>(shape.size()),
+                      std::vector<Index>(shape.size(), cells_of(block) != 0 ? 1 : 0)};
+  int from = 3;
+  for (auto axis = shape.size(); axis-- > 0;) {
+    if (shape[axis] != 1) {
+      part.first[axis] = block.first[--from];
+      part.extents[axis] = block.extents[from];
+    }
+  }
+  return part;
+}
+
+moda::io::Part with_bins(moda::io::Part part, Index first, Index count)
+{
+  part.first.insert(part.first.begin(), first);
+  part.extents.insert(part.extents.begin(), count);
+  return part;
+}
+
 } // namespace miniapp

@@ -4,6 +4,7 @@
 #include "settings.hpp"
 
 #include <moda/grid/geometry.hpp>
+#include <moda/io/input_file.hpp>
 
 namespace miniapp {
 
@@ -32,5 +33,11 @@ struct GridDescription {
 
   NamedValues named_values() const;
 };
+
+/// A block of the geometry, in the axes of a dataset of this shape.
+moda::io::Part part_of(std::vector<Index> const& shape, moda::mpi::Block<3> const& block);
+
+/// The same behind an axis of bins.
+moda::io::Part with_bins(moda::io::Part part, Index first, Index count);
 
 } // namespace miniapp

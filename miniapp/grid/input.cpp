@@ -1,5 +1,6 @@
 #include "grid/input.hpp"
 
+#include "neutrinos.hpp"
 #include "read_field.hpp"
 
 namespace miniapp {
@@ -65,6 +66,61 @@ void set_corner(GridDescription& grid, InputFile const& file, Dataset const& dat
   }
 }
 
+/// The shape of one bin.
+std::vector<Index> grid_shape(Dataset const& dataset, Settings const& settings)
+{
+  return {dataset.shape.begin() + (settings.binned && !dataset.shape.empty() ? 1 : 0),
+          dataset.shape.end()};
+}
+
+template <class T>
+void scatter(Array<T> const& piece, Index first, Region region, Field<T> const& field)
+{
+  Kokkos::parallel_for(
+      "moda::app::scatter_piece", moda::detail::Range(0, piece.size()), KOKKOS_LAMBDA(Index i) {
+        at(field, region.low + unflatten(region.size, first + i)) = piece(i);
+      });
+}
+
+template <class T, class Convert>
+void read_block(InputFile const& file, Dataset const& dataset, moda::io::Part const& part,
+                GridFrame const& frame, Field<T> const& field, Convert const& convert)
+{
+  read_field<T>(file, dataset, part, convert, [&](Index first, Array<T> const& piece) {
+    scatter(piece, first, frame.region(), field);
+  });
+}
+
+/// A dataset that has a value for each cell, beside the opacity.
+template <class T, class Convert>
+void read_beside(InputFile const& file, std::string const& name, char const* what,
+                 GridDescription const& description, GridFrame const& frame, Field<T> const& field,
+                 Convert const& convert)
+{
+  Dataset const dataset = file.dataset(name);
+  require(squeezed(dataset.shape) == squeezed(description.shape), what, ' ', dataset.path,
+          " has shape ", tuple_text(dataset.shape), ", but the grid has ",
+          tuple_text(description.shape));
+  read_block(file, dataset, part_of(dataset.shape, frame.own), frame, field, convert);
+}
+
+/// The first bin holds the density until its turn, which is last.
+template <class Real>
+void make_neutrino_bins(GridCase<Real> const& grid, Settings const& settings, Field<Real> const& ye)
+{
+  auto const density = bin_of(grid.kappa, 0);
+  double const usual_ye = settings.ye.value_or(0);
+  for (int bin = grid.kappa.extent_int(0) - 1; bin >= 0; --bin) {
+    Neutrinos const neutrinos = settings.neutrinos[bin];
+    auto const kappa = bin_of(grid.kappa, bin);
+    for_each_cell(
+        "moda::app::neutrino_opacity", grid.region(), KOKKOS_LAMBDA(Cell cell) {
+          at(kappa, cell) = static_cast<Real>(opacity_for(
+              neutrinos, at(density, cell), ye.data() != nullptr ? at(ye, cell) : usual_ye));
+        });
+  }
+}
+
 } // namespace
 
 Dataset choose_dataset(InputFile const& file, Settings const& settings)
@@ -72,13 +128,17 @@ Dataset choose_dataset(InputFile const& file, Settings const& settings)
   if (!settings.dataset.empty()) {
     return file.dataset(settings.dataset);
   }
-  std::string const mask =
-      settings.escape_mask.empty() ? "" : file.dataset(settings.escape_mask).path;
+  auto const path_of = [&](std::string const& name) {
+    return name.empty() ? "" : file.dataset(name).path;
+  };
+  std::string const mask = path_of(settings.escape_mask);
+  std::string const ye = path_of(settings.ye_dataset);
   auto const all = file.datasets();
   std::vector<Dataset> grids;
   std::copy_if(all.begin(), all.end(), std::back_inserter(grids), [&](Dataset const& dataset) {
-    auto const axes = squeezed(dataset.shape).size();
-    return all.size() == 1 || ((axes == 2 || axes == 3) && dataset.path != mask);
+    auto const axes = squeezed(grid_shape(dataset, settings)).size();
+    return all.size() == 1 ||
+           ((axes == 2 || axes == 3) && dataset.path != mask && dataset.path != ye);
   });
   require(!grids.empty(), file.path(),
           " has no grid of 2 or 3 axes; its datasets of real numbers are:", listing(all));
@@ -90,12 +150,18 @@ Dataset choose_dataset(InputFile const& file, Settings const& settings)
 GridDescription describe_dataset(InputFile const& file, Dataset const& dataset, Report& report)
 {
   Settings const& settings = report.settings;
-  require(!dataset.shape.empty() && count_of(dataset.shape) > 0 &&
-              squeezed(dataset.shape).size() <= 3,
-          dataset.path, " in ", file.path(), " has shape ", tuple_text(dataset.shape),
-          "; a grid needs cells, on at most 3 axes that are longer than 1");
   GridDescription grid;
-  grid.shape = dataset.shape;
+  grid.shape = grid_shape(dataset, settings);
+  require(!grid.shape.empty() && count_of(dataset.shape) > 0 && squeezed(grid.shape).size() <= 3,
+          dataset.path, " in ", file.path(), " has shape ", tuple_text(dataset.shape),
+          "; a grid needs cells, on at most 3 axes that are longer than 1",
+          settings.binned ? ", after the axis of bins"
+                          : "; if the first is energy bins, give --bins");
+  require(!settings.needs_ye() || settings.ye || !settings.ye_dataset.empty(),
+          "the opacity of electron neutrinos needs --ye, as a dataset or a value");
+  if (settings.binned) {
+    report.set_bins(dataset.shape.front());
+  }
   set_spacing(grid, file, dataset, report);
   set_corner(grid, file, dataset, settings.spacing.empty());
   grid.set_boundaries(settings, !settings.escape_mask.empty() ? EscapeLayer{0, false}
@@ -105,26 +171,34 @@ GridDescription describe_dataset(InputFile const& file, Dataset const& dataset, 
 }
 
 template <class Real>
-GridCase<Real> read_grid(InputFile const& file, Settings const& settings,
-                         GridDescription const& description)
+void read_grid(InputFile const& file, Settings const& settings, GridDescription const& description,
+               GridCase<Real>& grid)
 {
-  GridCase<Real> grid{description.geometry(), {}, {}};
   if (!settings.escape_mask.empty()) {
-    Dataset const mask = file.dataset(settings.escape_mask);
-    require(squeezed(mask.shape) == squeezed(description.shape), "the escape mask ", mask.path,
-            " has shape ", tuple_text(mask.shape), ", but the grid has ",
-            tuple_text(description.shape));
-    grid.mask = make_field<std::uint8_t>("moda::app::escape", grid.geometry);
-    read_field(file, mask, grid.mask, to_flag);
-    grid.geometry.escape_mask = grid.mask;
+    grid.make_mask();
+    read_beside(file, settings.escape_mask, "the escape mask", description, grid, grid.mask,
+                to_flag);
   }
-  grid.kappa = make_field<Real>("moda::app::kappa", grid.geometry);
-  read_field(file, file.dataset(settings.dataset), grid.kappa,
-             [&](double value) { return to_opacity<Real>(value, settings); });
-  return grid;
+  for (int bin = 0; bin < (settings.binned ? grid.kappa.extent_int(0) : 1); ++bin) {
+    moda::io::Part const part = part_of(description.shape, grid.own);
+    read_block(file, file.dataset(settings.dataset),
+               settings.binned ? with_bins(part, bin, 1) : part, grid, bin_of(grid.kappa, bin),
+               [&](double value) { return to_opacity<Real>(value, settings); });
+  }
+  if (!settings.neutrinos.empty()) {
+    Field<Real> ye;
+    if (!settings.ye_dataset.empty()) {
+      ye = grid.template make_field<Real>("moda::app::ye");
+      read_beside(file, settings.ye_dataset, "the electron fraction", description, grid, ye,
+                  to_fraction);
+    }
+    make_neutrino_bins(grid, settings, ye);
+  }
 }
 
-template GridCase<float> read_grid(InputFile const&, Settings const&, GridDescription const&);
-template GridCase<double> read_grid(InputFile const&, Settings const&, GridDescription const&);
+template void read_grid(InputFile const&, Settings const&, GridDescription const&,
+                        GridCase<float>&);
+template void read_grid(InputFile const&, Settings const&, GridDescription const&,
+                        GridCase<double>&);
 
 } // namespace miniapp

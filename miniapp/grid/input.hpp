@@ -2,7 +2,7 @@
 #pragma once
 
 #include "grid/case.hpp"
-#include "report.hpp"
+#include "grid/description.hpp"
 
 #include <moda/io/input_file.hpp>
 
@@ -14,8 +14,9 @@ moda::io::Dataset choose_dataset(moda::io::InputFile const& file, Settings const
 GridDescription describe_dataset(moda::io::InputFile const& file, moda::io::Dataset const& dataset,
                                  Report& report);
 
+/// Fills this rank's block of the opacity, and of the mask if there is one.
 template <class Real>
-GridCase<Real> read_grid(moda::io::InputFile const& file, Settings const& settings,
-                         GridDescription const& description);
+void read_grid(moda::io::InputFile const& file, Settings const& settings,
+               GridDescription const& description, GridCase<Real>& grid);
 
 } // namespace miniapp

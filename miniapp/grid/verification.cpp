@@ -8,14 +8,17 @@ namespace {
 using moda::detail::infinity;
 using moda::detail::magnitude;
 using moda::detail::Word;
-using Successors = moda::GridView<std::uint8_t const, 3>;
 
-template <class IsFaulty>
-void check_cells(Faults& faults, char const* fault, Cell size, IsFaulty const& is_faulty)
+template <class Real, class IsFaulty>
+Index count_cells(GridResult<Real> const& result, IsFaulty const& is_faulty)
 {
-  auto const count = reduce_cells<Kokkos::Sum<Index>>(
-      "moda::app::verify", size,
-      KOKKOS_LAMBDA(Cell cell, Index & sum) { sum += is_faulty(cell) ? 1 : 0; });
+  return result.world.sum(reduce_cells<Kokkos::Sum<Index>>(
+      "moda::app::verify", result.grid.region(),
+      KOKKOS_LAMBDA(Cell cell, Index & sum) { sum += is_faulty(cell) ? 1 : 0; }));
+}
+
+void note(Faults& faults, char const* fault, Index count)
+{
   if (count != 0) {
     faults.push_back(concat(fault, " in ", count, count == 1 ? " cell" : " cells"));
   }
@@ -27,6 +30,16 @@ KOKKOS_INLINE_FUNCTION Cell step_of(std::uint8_t successor)
   return {step[0], step[1], step[2]};
 }
 
+/// Picks a few thousand cells.
+struct Sampled {
+  Cell whole, origin;
+
+  KOKKOS_FUNCTION bool operator()(Cell cell) const
+  {
+    return mixed(flatten(whole, origin + cell)) % (volume(whole) / 4096 + 1) == 0;
+  }
+};
+
 /// The optical depth of a step, in double precision.
 template <class Real>
 struct StepCost {
@@ -36,7 +49,7 @@ struct StepCost {
   moda::detail::Array<double> lengths;
 
   explicit StepCost(GridResult<Real> const& result)
-      : kappa(result.grid.kappa), end_points(result.options.paper)
+      : kappa(result.kappa), end_points(result.options.paper)
   {
     std::vector<double> values(256);
     for (int byte = 0; byte < 256; ++byte) {
@@ -61,17 +74,24 @@ struct StepCost {
 template <class Real>
 struct NeverEscapes {
   Cell size;
+  Region own;
   Escapes escapes;
   Successors successors;
   Field<Real> tau;
   /// One bit for each cell that is known to get off its level, so that no stretch is walked twice.
   Kokkos::View<Word*, moda::MemorySpace, Kokkos::MemoryTraits<Kokkos::Atomic>> cleared;
 
+  /// Under MPI: the cells whose chain is known to escape.
+  Field<std::uint8_t> confirmed;
+
   KOKKOS_FUNCTION Cell next(Cell cell) const { return cell + step_of(at(successors, cell)); }
 
   KOKKOS_FUNCTION bool gets_off(Cell cell) const
   {
     Index const place = flatten(size, cell);
+    if (!own.has(cell)) {
+      return at(confirmed, cell) != 0;
+    }
     return escapes(cell) || at(tau, next(cell)) < at(tau, cell) ||
            (Word{cleared(place / 64)} >> (place % 64) & 1) != 0;
   }
@@ -82,7 +102,7 @@ struct NeverEscapes {
     Index milestone = -1;
     Index steps = 0;
     for (Cell cell = start; !gets_off(cell); cell = next(cell), ++steps) {
-      if (flatten(size, cell) == milestone) {
+      if (flatten(size, cell) == milestone || !own.has(cell)) {
         return true;
       }
       milestone = (steps & (steps - 1)) == 0 ? flatten(size, cell) : milestone;
@@ -95,36 +115,65 @@ struct NeverEscapes {
   }
 };
 
+/// A level stretch that runs on into another block waits for that rank's word, round by round.
+template <class Real, class FillHalo>
+Index count_never_escaping(GridResult<Real> const& result, Successors const& successors,
+                           FillHalo const& fill_halo)
+{
+  GridFrame const& grid = result.grid;
+  NeverEscapes<Real> never{grid.size(), grid.region(), Escapes(grid), successors, result.tau, {},
+                           {}};
+  never.cleared = decltype(never.cleared)("moda::app::cleared", volume(grid.size()) / 64 + 1);
+  if (result.world.size() == 1) {
+    return count_cells(result, never);
+  }
+  never.confirmed = grid.make_field<std::uint8_t>("moda::app::confirmed");
+  for (Index before = -1;; fill_halo(never.confirmed)) {
+    Index const count = count_cells(
+        result, KOKKOS_LAMBDA(Cell cell) {
+          at(never.confirmed, cell) = never(cell) ? 0 : 1;
+          return at(never.confirmed, cell) == 0;
+        });
+    if (count == 0 || std::exchange(before, count) == count) {
+      return count;
+    }
+  }
+}
+
 } // namespace
 
 template <class Real>
 Faults GridResult<Real>::check_depths() const
 {
-  Escapes const escapes(grid.geometry);
+  Escapes const escapes(grid);
   auto const depth = tau;
   auto const boundary = static_cast<Real>(options.tau_boundary);
   Faults faults;
-  check_cells(
-      faults, "tau is not finite, or is below tau_boundary,", grid.size(),
-      KOKKOS_LAMBDA(Cell cell) {
-        return !(at(depth, cell) >= boundary && at(depth, cell) < infinity<Real>);
-      });
-  check_cells(
-      faults, "an escape cell does not hold tau_boundary", grid.size(),
-      KOKKOS_LAMBDA(Cell cell) { return at(depth, cell) != boundary && escapes(cell); });
+  note(faults, "tau is not finite, or is below tau_boundary,",
+       count_cells(
+           *this, KOKKOS_LAMBDA(Cell cell) {
+             return !(at(depth, cell) >= boundary && at(depth, cell) < infinity<Real>);
+           }));
+  note(faults, "an escape cell does not hold tau_boundary",
+       count_cells(
+           *this,
+           KOKKOS_LAMBDA(Cell cell) { return at(depth, cell) != boundary && escapes(cell); }));
   return faults;
 }
 
 template <class Real>
-Faults GridResult<Real>::check_chains(Successors const& successors) const
+Faults GridResult<Real>::check_chains(
+    Successors const& successors,
+    std::function<void(Field<std::uint8_t> const&)> const& fill_halo) const
 {
   Cell const size = grid.size();
-  Escapes const escapes(grid.geometry);
+  Escapes const escapes(grid);
   Faults faults;
-  check_cells(
-      faults, "the successor is outside the grid", size, KOKKOS_LAMBDA(Cell cell) {
-        return !escapes(cell) && !contains(size, cell + step_of(at(successors, cell)));
-      });
+  note(faults, "the successor is outside the grid",
+       count_cells(
+           *this, KOKKOS_LAMBDA(Cell cell) {
+             return !escapes(cell) && !contains(size, cell + step_of(at(successors, cell)));
+           }));
   if (!faults.empty()) {
     return faults; // the other checks would follow it
   }
@@ -133,21 +182,86 @@ Faults GridResult<Real>::check_chains(Successors const& successors) const
   auto const depth = tau;
   double const rounding = 4 * std::numeric_limits<Real>::epsilon();
   double const underflow = std::numeric_limits<Real>::min();
-  check_cells(
-      faults, "tau is not its successor's plus the step", size, KOKKOS_LAMBDA(Cell a) {
-        if (escapes(a)) {
-          return false;
-        }
-        Cell const b = a + step_of(at(successors, a));
-        double const expected = at(depth, b) + cost(a, at(successors, a));
-        return !(magnitude(at(depth, a) - expected) <= rounding * expected + underflow) ||
-               at(depth, a) < at(depth, b);
-      });
+  note(faults, "tau is not its successor's plus the step",
+       count_cells(
+           *this, KOKKOS_LAMBDA(Cell a) {
+             if (escapes(a)) {
+               return false;
+             }
+             Cell const b = a + step_of(at(successors, a));
+             double const expected = at(depth, b) + cost(a, at(successors, a));
+             return !(magnitude(at(depth, a) - expected) <= rounding * expected + underflow) ||
+                    at(depth, a) < at(depth, b);
+           }));
+  note(faults, "the chain never escapes", count_never_escaping(*this, successors, fill_halo));
+  return faults;
+}
 
-  NeverEscapes<Real> never_escapes{size, escapes, successors, tau, {}};
-  never_escapes.cleared =
-      decltype(never_escapes.cleared)("moda::app::cleared", volume(size) / 64 + 1);
-  check_cells(faults, "the chain never escapes", size, never_escapes);
+template <class Real>
+Faults GridResult<Real>::check_no_cheaper_step() const
+{
+  Cell const size = grid.size();
+  Escapes const escapes(grid);
+  Sampled const sampled{grid.whole(), grid.origin()};
+  StepCost<Real> const cost(*this);
+  auto const depth = tau;
+  int const longest_squared = options.method == moda::Method::relax6    ? 1
+                              : options.method == moda::Method::relax26 ? 3
+                                                                        : 9;
+  // Relaxation counts a rounding for each step, so a longer path may lose a tie.
+  double const rounding = 1e-5 + 100.0 * (sampled.whole.z + sampled.whole.y + sampled.whole.x) *
+                                     std::numeric_limits<Real>::epsilon();
+  double const underflow = std::numeric_limits<Real>::min();
+  Faults faults;
+  note(faults, "another step would give a lower tau",
+       count_cells(
+           *this, KOKKOS_LAMBDA(Cell a) {
+             bool cheaper = false;
+             for (int byte = escapes(a) || !sampled(a) ? 125 : 0; byte < 125; ++byte) {
+               Cell const d = step_of(byte);
+               cheaper =
+                   cheaper ||
+                   (((d.z | d.y | d.x) & 1) != 0 &&
+                    d.z * d.z + d.y * d.y + d.x * d.x <= longest_squared && contains(size, a + d) &&
+                    (at(depth, a + d) + cost(a, byte)) * (1 + rounding) + underflow < at(depth, a));
+             }
+             return cheaper;
+           }));
+  return faults;
+}
+
+template <class Real>
+Faults GridResult<Real>::check_slopes() const
+{
+  Cell const size = grid.size();
+  Escapes const escapes(grid);
+  StepCost<Real> const cost(*this);
+  auto const depth = tau;
+  double const rounding = 8 * std::numeric_limits<Real>::epsilon();
+  double const underflow = 4 * std::numeric_limits<Real>::min();
+  Faults faults;
+  note(faults, "the eikonal equation has not converged",
+       count_cells(
+           *this, KOKKOS_LAMBDA(Cell a) {
+             // The squared slope over the opacity, with the depth rounded down and up.
+             double low = 0;
+             double high = 0;
+             double const slack = rounding * at(depth, a) + underflow;
+             for (int digit = 1; digit <= 25; digit *= 5) {
+               double steepest[2] = {};
+               for (int byte = 62 - digit; byte <= 62 + digit; byte += 2 * digit) {
+                 if (Cell const b = a + step_of(byte); contains(size, b)) {
+                   double const rise = double{at(depth, a)} - at(depth, b);
+                   double const price = moda::detail::max(cost(a, byte), underflow / 8);
+                   steepest[0] = moda::detail::max(steepest[0], (rise - slack) / price);
+                   steepest[1] = moda::detail::max(steepest[1], (rise + slack) / price);
+                 }
+               }
+               low += steepest[0] * steepest[0];
+               high += steepest[1] * steepest[1];
+             }
+             return !escapes(a) && !(high >= 0.79 * 0.79 && low <= 2 * 1.26 * 1.26);
+           }));
   return faults;
 }
 
@@ -155,76 +269,59 @@ template <class Real>
 Faults GridResult<Real>::check_rays() const
 {
   Cell const size = grid.size();
-  Escapes const escapes(grid.geometry);
+  Escapes const escapes(grid);
+  Sampled const sampled{grid.whole(), grid.origin()};
   StepCost<Real> const cost(*this);
   auto const depth = tau;
-  std::uint64_t const one_in = volume(size) / 4096 + 1;
   auto const boundary = static_cast<Real>(options.tau_boundary);
   // Each step of a ray may round.
   double const rounding = (4.0 + size.z + size.y + size.x) * std::numeric_limits<Real>::epsilon();
   double const underflow = std::numeric_limits<Real>::min();
   Faults faults;
-  check_cells(
-      faults, "tau is not the least depth along the rays", size, KOKKOS_LAMBDA(Cell start) {
-        if (escapes(start) || mixed(flatten(size, start)) % one_in != 0) {
-          return false;
-        }
-        double least = infinity<double>;
-        for (int byte = 0; byte < 125; ++byte) {
-          Cell const d = step_of(byte);
-          bool const is_step = ((d.z | d.y | d.x) & 1) != 0; // the others are zero, or twice a step
-          double sum = boundary;
-          Cell cell = start;
-          for (; is_step && !escapes(cell) && contains(size, cell + d); cell = cell + d) {
-            sum += cost(cell, byte);
-          }
-          least = escapes(cell) ? moda::detail::min(sum, least) : least;
-        }
-        return !(magnitude(at(depth, start) - least) <= rounding * at(depth, start) + underflow);
-      });
+  note(faults, "tau is not the least depth along the rays",
+       count_cells(
+           *this, KOKKOS_LAMBDA(Cell start) {
+             if (escapes(start) || !sampled(start)) {
+               return false;
+             }
+             double least = infinity<double>;
+             for (int byte = 0; byte < 125; ++byte) {
+               Cell const d = step_of(byte);
+               bool const is_step =
+                   ((d.z | d.y | d.x) & 1) != 0; // the others are zero, or twice a step
+               double sum = boundary;
+               Cell cell = start;
+               for (; is_step && !escapes(cell) && contains(size, cell + d); cell = cell + d) {
+                 sum += cost(cell, byte);
+               }
+               least = escapes(cell) ? moda::detail::min(sum, least) : least;
+             }
+             return !(magnitude(at(depth, start) - least) <=
+                      rounding * at(depth, start) + underflow);
+           }));
   return faults;
 }
 
 template <class Real>
-std::uint64_t GridResult<Real>::checksum() const
+std::uint64_t checksum_of(GridFrame const& grid, Bins<Real> const& tau, int first_bin)
 {
-  Cell const size = grid.size();
-  auto const depth = tau;
-  return reduce_cells<Kokkos::Sum<std::uint64_t>>(
-      "moda::app::checksum", size, KOKKOS_LAMBDA(Cell cell, std::uint64_t & sum) {
-        auto const bits = moda::detail::bit_cast<std::uint64_t>(double{at(depth, cell)});
-        sum += mixed(bits + mixed(flatten(size, cell)));
-      });
-}
-
-template <class Real>
-double GridResult<Real>::deepest() const
-{
-  auto const depth = tau;
-  return reduce_cells<Kokkos::Max<Real>>(
-      "moda::app::deepest", grid.size(),
-      KOKKOS_LAMBDA(Cell cell, Real & most) { most = moda::detail::max(at(depth, cell), most); });
-}
-
-template <class Real>
-double GridResult<Real>::depth_of_edges() const
-{
-  Escapes const escapes(grid.geometry);
-  auto const kappa = grid.kappa;
-  double const opacity = reduce_cells<Kokkos::Max<Real>>(
-      "moda::app::most_opaque_edge", grid.size(), KOKKOS_LAMBDA(Cell cell, Real & most) {
-        most = escapes(cell) ? moda::detail::max(at(kappa, cell), most) : most;
-      });
-  double narrowest = infinity<double>;
-  for (int axis = 0; axis < 3; ++axis) {
-    auto const extent = static_cast<double>(grid.geometry.extents[axis]);
-    if (extent > 1 || axis == 2) {
-      narrowest = std::min(narrowest, extent * grid.geometry.spacing[axis]);
-    }
+  Cell const whole = grid.whole();
+  Cell const origin = grid.origin();
+  std::uint64_t checksum = 0;
+  for (int bin = 0; bin < tau.extent_int(0); ++bin) {
+    auto const depth = bin_of(tau, bin);
+    Index const before = (first_bin + bin) * volume(whole);
+    checksum += reduce_cells<Kokkos::Sum<std::uint64_t>>(
+        "moda::app::checksum", grid.region(), KOKKOS_LAMBDA(Cell cell, std::uint64_t & sum) {
+          auto const bits = moda::detail::bit_cast<std::uint64_t>(double{at(depth, cell)});
+          sum += mixed(bits + mixed(before + flatten(whole, origin + cell)));
+        });
   }
-  return opacity * narrowest / 2;
+  return checksum;
 }
 
+template std::uint64_t checksum_of(GridFrame const&, Bins<float> const&, int);
+template std::uint64_t checksum_of(GridFrame const&, Bins<double> const&, int);
 template struct GridResult<float>;
 template struct GridResult<double>;
 

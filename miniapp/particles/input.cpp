@@ -2,6 +2,7 @@
 
 #include "destinations.hpp"
 #include "machine.hpp"
+#include "neutrinos.hpp"
 #include "opacity.hpp"
 
 #include <moda/tree/solver.hpp>
@@ -14,6 +15,10 @@ namespace formats = moda::io::detail;
 formats::SnapshotRequest request_of(Settings const& s)
 {
   formats::SnapshotRequest request{s.columns, s.dataset, s.particle_type, {}, {}};
+  if (!s.ye_dataset.empty()) {
+    request.named["ye"] = s.ye_dataset;
+  }
+  request.binned = s.binned ? "kappa" : "";
   if (!s.escape_mask.empty()) {
     request.named["escape"] = s.escape_mask;
   }
@@ -37,16 +42,19 @@ Snapshot read_table(Settings const& s)
 
 /// The column's kept values, each through `convert`.
 template <class T, class Convert>
-std::vector<T> kept_values(Snapshot const& snapshot, std::string const& key, Convert const& convert)
+std::vector<T> kept_values(Snapshot const& snapshot, std::string const& key, Convert const& convert,
+                           int bin = 0)
 {
   formats::Column const& column = snapshot.columns.at(key);
   std::vector<T> values;
   values.reserve(snapshot.kept.size());
   BadValues bad;
   for (Index const i : snapshot.kept) {
-    Converted const converted = convert(column.values[i]);
+    double const value = column.values[bin * snapshot.size() + i];
+    Converted const converted = convert(value);
     if (converted.fault != nullptr) {
-      bad.add(converted.fault, column.values[i], [&] { return snapshot.place(i); });
+      bad.add(converted.fault, value,
+              [&] { return snapshot.place(i) + (bin == 0 ? "" : concat(" of bin ", bin)); });
     }
     values.push_back(converted.fault == nullptr ? static_cast<T>(converted.value) : T{});
   }
@@ -58,7 +66,8 @@ std::vector<T> kept_values(Snapshot const& snapshot, std::string const& key, Con
 template <class Real>
 Positions<Real> positions_of(Snapshot const& snapshot)
 {
-  Positions<Real> positions("moda::app::positions", snapshot.kept.size(), snapshot.has("z") ? 3 : 2);
+  Positions<Real> positions("moda::app::positions", snapshot.kept.size(),
+                            snapshot.has("z") ? 3 : 2);
   auto const host = Kokkos::create_mirror_view(positions);
   for (int axis = 0; axis < positions.extent_int(1); ++axis) {
     auto const values = kept_values<double>(snapshot, std::string(1, "xyz"[axis]), to_finite);
@@ -94,19 +103,20 @@ formats::Column estimate_density(Snapshot const& snapshot)
 void choose_values(Snapshot& snapshot, Report& report)
 {
   Settings& s = report.settings;
-  if (snapshot.has("kappa") && (s.quantity != Quantity::density || s.columns.count("kappa") != 0)) {
+  if (s.binned) {
+    require(snapshot.has("kappa"), s.input,
+            " has no values named kappa; name the bins with --dataset");
+    report.set_bins(static_cast<Index>(snapshot.columns.at("kappa").values.size()) /
+                    snapshot.size());
     return;
   }
-  require(s.quantity == Quantity::density || !s.quantity_given, s.input,
-          " has no values named kappa; name them with --dataset or --columns kappa=, or use "
-          "--quantity density");
+  bool const by_density = s.quantity == Quantity::density || s.columns.count("rho") != 0;
+  if (snapshot.has("kappa") && (!by_density || s.columns.count("kappa") != 0)) {
+    return;
+  }
   require(snapshot.has("rho") || snapshot.has("m"), s.input,
           " has no opacity, density or mass; name one with --columns kappa=, rho= or m=");
-  if (!s.quantity_given) {
-    report.warn(concat(s.input, " has no opacity, so it is taken as the density times ", s.scale,
-                       "; set that with --scale"));
-  }
-  s.quantity = Quantity::density;
+  report.take_density_as_opacity();
   if (!snapshot.has("rho")) {
     report.estimated.emplace_back("density");
   }
@@ -141,6 +151,8 @@ std::optional<Snapshot> read_particles(Report& report)
   for (auto const& warning : snapshot.warnings) {
     report.warn(warning);
   }
+  require(!s.needs_ye() || s.ye || snapshot.has("ye"),
+          "the opacity of electron neutrinos needs --ye, as a dataset or a value");
   choose_values(snapshot, report);
   if (!snapshot.has("h")) {
     report.estimated.emplace_back("smoothing_length");
@@ -154,14 +166,27 @@ ParticleCase<Real> prepare_particles(Snapshot const& snapshot, Report& report)
   using moda::detail::upload;
   ParticleCase<Real> made;
   made.positions = positions_of<Real>(snapshot);
-  made.kappa = upload({}, "moda::app::kappa", kept_values<Real>(snapshot, "kappa", [&](double value) {
-                        return to_opacity<Real>(value, report.settings);
-                      }));
+  Settings const& s = report.settings;
+  made.kappa = ParticleBins<Real>("moda::app::kappa", report.bins, snapshot.kept.size());
+  auto const ye = s.needs_ye() && !s.ye ? kept_values<double>(snapshot, "ye", to_fraction)
+                                        : std::vector<double>{};
+  for (int bin = 0; bin < report.bins; ++bin) {
+    auto values = kept_values<Real>(
+        snapshot, "kappa", [&](double value) { return to_opacity<Real>(value, s); },
+        s.binned ? bin : 0);
+    for (std::size_t i = 0; i < values.size() && !s.neutrinos.empty(); ++i) {
+      values[i] = static_cast<Real>(
+          opacity_for(s.neutrinos[bin], values[i], ye.empty() ? s.ye.value_or(0) : ye[i]));
+    }
+    Kokkos::deep_copy(bin_of(made.kappa, bin),
+                      Kokkos::View<Real*, Kokkos::HostSpace>(values.data(), values.size()));
+  }
   if (snapshot.has("h")) {
     made.h = upload({}, "moda::app::h", kept_values<Real>(snapshot, "h", to_amount));
   }
   if (snapshot.has("escape")) {
-    made.mask = upload({}, "moda::app::escape", kept_values<std::uint8_t>(snapshot, "escape", to_flag));
+    made.mask =
+        upload({}, "moda::app::escape", kept_values<std::uint8_t>(snapshot, "escape", to_flag));
   }
   return made;
 }

@@ -3,8 +3,6 @@
 #include "problems/position.hpp"
 #include "result_file.hpp"
 
-#include <moda/io/detail/xdmf.hpp>
-
 namespace miniapp {
 namespace {
 
@@ -16,7 +14,8 @@ std::vector<double> given_positions(Snapshot const* snapshot, Positions<Real> co
   std::vector<double> points(3 * (snapshot != nullptr ? snapshot->size() : host.extent(0)));
   for (std::size_t axis = 0; axis < host.extent(1); ++axis) {
     double const* const given =
-        snapshot != nullptr ? snapshot->columns.at(std::string(1, "xyz"[axis])).values.data() : nullptr;
+        snapshot != nullptr ? snapshot->columns.at(std::string(1, "xyz"[axis])).values.data()
+                            : nullptr;
     for (std::size_t i = 0; i < points.size() / 3; ++i) {
       points[3 * i + axis] = given != nullptr ? given[i] : host(i, axis);
     }
@@ -51,32 +50,17 @@ std::vector<Index> path_starts(Positions<Real> const& positions, Array<Real> con
 } // namespace
 
 template <class Real>
-void write_particles(Report const& report, Snapshot const* snapshot, ParticleCase<Real> const& particles,
-                     Array<Real> const& tau, moda::TreeSolver<Real> const& solver)
+void write_particles(Report const& report, Snapshot const* snapshot,
+                     ParticleCase<Real> const& particles, ParticleBins<Real> const& tau,
+                     moda::TreeSolver<Real> const* solver)
 {
-  moda::io::OutputFile file(report.settings.output);
   auto const points = given_positions(snapshot, particles.positions);
   auto const count = static_cast<Index>(points.size() / 3);
   auto const in_file = [&](Index i) { return snapshot != nullptr ? snapshot->kept[i] : i; };
-  auto const write = [&](char const* name, auto const& view, auto left_out) {
-    auto const host = on_host(view);
-    std::vector values(count, left_out);
-    for (std::size_t i = 0; i < host.size(); ++i) {
-      values[in_file(i)] = host(i);
-    }
-    if (host.size() != 0) {
-      file.write(name, {count}, values.data());
-    }
-  };
-  file.write("positions", {count, 3}, points.data());
-  write("tau", tau, static_cast<Real>(report.settings.options.tau_boundary));
-  write("kappa", particles.kappa, Real{0});
-  write("h", particles.h, Real{-1}); // which marks a particle as removed
-  write("escape", particles.mask, std::uint8_t{0});
-
   std::vector<Path> paths;
-  for (Index const start : path_starts(particles.positions, tau)) {
-    Path& path = paths.emplace_back(solver.path(start));
+  for (Index const start : solver != nullptr ? path_starts(particles.positions, bin_of(tau, 0))
+                                             : std::vector<Index>{}) {
+    Path& path = paths.emplace_back(solver->path(start));
     auto const first = path.front(); // the solver's origin is not the file's
     for (auto& point : path) {
       for (int axis = 0; axis < 3; ++axis) {
@@ -84,13 +68,32 @@ void write_particles(Report const& report, Snapshot const* snapshot, ParticleCas
       }
     }
   }
-  finish_result(file, report, paths,
-                moda::io::detail::xdmf_text(report.settings.output, count, {"tau", "kappa"}, sizeof(Real)));
+
+  ResultFile result(
+      report, paths,
+      moda::io::detail::xdmf_text(report.settings.output, count, xdmf_fields(report)));
+  auto const write = [&](char const* name, auto const& view, Index bins, auto left_out) {
+    auto const host = on_host(view);
+    std::vector values(std::max<Index>(bins, 1) * count, left_out);
+    for (Index i = 0; i < static_cast<Index>(host.size()); ++i) {
+      values[i / report.cells * count + in_file(i % report.cells)] = host.data()[i];
+    }
+    if (host.size() != 0) {
+      result.file.write(name, bins != 0 ? std::vector{bins, count} : std::vector{count},
+                        values.data());
+    }
+  };
+  result.file.write("positions", {count, 3}, points.data());
+  write("tau", tau, report.bin_axis(), static_cast<Real>(report.settings.options.tau_boundary));
+  write("kappa", particles.kappa, report.bin_axis(), Real{0});
+  write("h", particles.h, 0, Real{-1}); // which marks a particle as removed
+  write("escape", particles.mask, 0, std::uint8_t{0});
+  result.commit();
 }
 
 template void write_particles(Report const&, Snapshot const*, ParticleCase<float> const&,
-                              Array<float> const&, moda::TreeSolver<float> const&);
+                              ParticleBins<float> const&, moda::TreeSolver<float> const*);
 template void write_particles(Report const&, Snapshot const*, ParticleCase<double> const&,
-                              Array<double> const&, moda::TreeSolver<double> const&);
+                              ParticleBins<double> const&, moda::TreeSolver<double> const*);
 
 } // namespace miniapp

@@ -75,7 +75,8 @@ struct Checker {
       return {from, own_kappa, boundary + step.own_length * own_kappa, 4};
     }
     CheckedLeaf const& next = leaves[step.leaf];
-    double const slack = 8 * std::numeric_limits<Real>::epsilon() * (norm(from) + norm(next.centre));
+    double const slack =
+        8 * std::numeric_limits<Real>::epsilon() * (norm(from) + norm(next.centre));
     expect(step.own_length + step.next_length <= 1.001 * norm(next.centre - from) + slack,
            "a step is longer than the way between its ends");
     return {from, own_kappa, next.tau + step.own_length * own_kappa + step.next_length * next.kappa,
@@ -87,11 +88,13 @@ struct Checker {
     std::vector<int> walk;
     for (int start = 0; start < static_cast<int>(leaves.size()); ++start) {
       Step step{start, 0, 0};
-      for (; leads_to_leaf(step) && leaves[step.leaf].roundings == 0; step = leaf_steps(step.leaf)) {
+      for (; leads_to_leaf(step) && leaves[step.leaf].roundings == 0;
+           step = leaf_steps(step.leaf)) {
         leaves[step.leaf].roundings = -1;
         walk.push_back(step.leaf);
       }
-      if (!expect(!leads_to_leaf(step) || leaves[step.leaf].roundings > 0, "a chain never escapes")) {
+      if (!expect(!leads_to_leaf(step) || leaves[step.leaf].roundings > 0,
+                  "a chain never escapes")) {
         return false;
       }
       for (; !walk.empty(); walk.pop_back()) {
@@ -112,7 +115,8 @@ struct Checker {
                                                   1e8 * std::numeric_limits<Real>::min());
       if (expect(std::isfinite(tau(particle)) && tau(particle) >= static_cast<Real>(boundary),
                  "tau is not finite, or is below tau_boundary")) {
-        expect(std::abs(tau(particle) - exact.tau) <= tolerance, "tau is not the sum along its chain");
+        expect(std::abs(tau(particle) - exact.tau) <= tolerance,
+               "tau is not the sum along its chain");
       }
     }
   }
@@ -121,12 +125,18 @@ struct Checker {
 } // namespace
 
 template <class Real>
-Faults check_particles(ParticleCase<Real> const& particles, Array<Real> const& tau,
-                       moda::TreePaths<Real> const& paths, double tau_boundary)
+Faults check_particles(Positions<Real> const& positions, Array<Real> const& kappa,
+                       Array<Real> const& tau, moda::TreePaths<Real> const& paths,
+                       double tau_boundary)
 {
-  Checker<Real> checker{on_host(particles.positions), on_host(particles.kappa), on_host(tau),
-                        on_host(paths.order), on_host(paths.starts), on_host(paths.leaf_steps),
-                        on_host(paths.particle_steps), tau_boundary};
+  Checker<Real> checker{on_host(positions),
+                        on_host(kappa),
+                        on_host(tau),
+                        on_host(paths.order),
+                        on_host(paths.starts),
+                        on_host(paths.leaf_steps),
+                        on_host(paths.particle_steps),
+                        tau_boundary};
   if (checker.gather_leaves() && checker.follow_chains()) {
     checker.check_depths();
   }
@@ -137,9 +147,9 @@ Faults check_particles(ParticleCase<Real> const& particles, Array<Real> const& t
   return faults;
 }
 
-template Faults check_particles(ParticleCase<float> const&, Array<float> const&,
+template Faults check_particles(Positions<float> const&, Array<float> const&, Array<float> const&,
                                 moda::TreePaths<float> const&, double);
-template Faults check_particles(ParticleCase<double> const&, Array<double> const&,
-                                moda::TreePaths<double> const&, double);
+template Faults check_particles(Positions<double> const&, Array<double> const&,
+                                Array<double> const&, moda::TreePaths<double> const&, double);
 
 } // namespace miniapp

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "neutrinos.hpp"
+#include "problems/remnants.hpp"
 #include "problems/stars.hpp"
 #include "report.hpp"
 
@@ -16,31 +17,49 @@ struct Model {
   double scale, tau_boundary;
   double half_box;
   Stars stars;
-  Neutrinos neutrinos;
+  /// If it has rows, it takes the place of the problem.
+  moda::detail::Array<ProfileRow> profile;
+  bool by_neutrinos;
 
   explicit Model(Settings const& s)
       : problem(s.problem), seed(s.seed), scale(s.scale), tau_boundary(s.options.tau_boundary),
-        half_box(problem == Problem::white_dwarfs ? 1e5 : problem == Problem::collision ? 620 : 300),
-        stars(problem == Problem::white_dwarfs ? Stars::white_dwarfs() : Stars::collision())
+        half_box(s.profile.empty() ? entry(problem).half_box : s.radius),
+        stars(problem == Problem::white_dwarfs ? Stars::white_dwarfs() : Stars::collision()),
+        profile(moda::detail::upload({}, "moda::app::profile", s.profile_rows)),
+        by_neutrinos(!s.neutrinos.empty())
   {
   }
 
-  KOKKOS_FUNCTION bool has_stars() const
+  KOKKOS_FUNCTION bool is_test() const
   {
-    return problem == Problem::white_dwarfs || problem == Problem::collision;
+    return profile.size() == 0 && problem < Problem::supernova;
+  }
+  KOKKOS_FUNCTION bool has_stars() const { return problem >= Problem::white_dwarfs; }
+  bool has_exact_depth() const { return is_test() && problem <= Problem::test2; }
+
+  KOKKOS_FUNCTION bool escapes(Position p) const
+  {
+    return !has_stars() && norm(p) >= (is_test() ? escape_radius : half_box);
   }
 
-  KOKKOS_FUNCTION bool escapes(Position p) const { return !has_stars() && norm(p) >= escape_radius; }
-
-  bool has_exact_depth() const { return problem == Problem::test1 || problem == Problem::test2; }
-
-  KOKKOS_FUNCTION double opacity(Position p) const
+  /// `neutrinos` count only if the settings have any.
+  KOKKOS_FUNCTION double opacity(Position p, Neutrinos neutrinos) const
   {
-    return scale * (has_stars() ? 1e5 * neutrinos.opacity(stars.density(p), stars.ye) : test_opacity(p));
+    if (is_test()) {
+      return scale * test_opacity(p);
+    }
+    if (profile.size() != 0) {
+      Matter const row = interpolated(norm(p));
+      return scale * (by_neutrinos ? opacity_for(neutrinos, row.density, row.ye) : row.density);
+    }
+    Matter const matter = has_stars()                     ? Matter{stars.density(p), stars.ye}
+                          : problem == Problem::supernova ? supernova(p)
+                                                          : merger(p);
+    return scale * 1e5 * opacity_for(neutrinos, matter.density, matter.ye);
   }
 
-  /// The exact depth, or 0 where errors do not count. A large scale must not bring in the rim, where
-  /// the relative error has no bound.
+  /// The exact depth, or 0 where errors do not count. A large scale must not bring in the rim,
+  /// where the relative error has no bound.
   KOKKOS_FUNCTION double counted_depth(Position p) const
   {
     double const depth = escapes(p) ? 0 : exact_depth(norm(p));
@@ -48,6 +67,25 @@ struct Model {
   }
 
 private:
+  /// Exponential between rows, constant inside the first, and a vacuum outside the last.
+  KOKKOS_FUNCTION Matter interpolated(double r) const
+  {
+    int low = 0;
+    int high = profile.extent_int(0) - 1;
+    if (r <= profile(low).radius || r > profile(high).radius) {
+      return {r <= profile(low).radius ? profile(low).value : 0, profile(low).ye};
+    }
+    while (high - low > 1) {
+      int const middle = (low + high) / 2;
+      (profile(middle).radius < r ? low : high) = middle;
+    }
+    ProfileRow const a = profile(low);
+    ProfileRow const b = profile(high);
+    double const t = (r - a.radius) / (b.radius - a.radius);
+    return {a.value > 0 && b.value > 0 ? std::pow(a.value, 1 - t) * std::pow(b.value, t)
+                                       : a.value + t * (b.value - a.value),
+            a.ye + t * (b.ye - a.ye)};
+  }
   KOKKOS_FUNCTION double test_opacity(Position p) const
   {
     double const r = norm(p);
@@ -73,7 +111,7 @@ private:
            2 * gaussian_integral(r - 150, escape_radius - 150, 1000);
   }
 
-static KOKKOS_FUNCTION double blob(Position p, double centre, Position width)
+  static KOKKOS_FUNCTION double blob(Position p, double centre, Position width)
   {
     Position const d{(p.x - centre) / width.x, (p.y - centre) / width.y, (p.z - centre) / width.z};
     return std::exp(-(d.x * d.x + d.y * d.y + d.z * d.z));

@@ -8,16 +8,19 @@ namespace {
 
 /// A 2D problem is the plane z = 0, and x is the last axis.
 struct Centres {
-  Cell size;
+  Cell size, origin;
   Position width;
 
-  Centres(Cell cells, double half_box)
-      : size(cells), width{2 * half_box / size.x, 2 * half_box / size.y, 2 * half_box / size.z}
+  Centres(GridFrame const& frame, double half_box)
+      : size(frame.whole()),
+        origin(frame.origin()), width{2 * half_box / size.x, 2 * half_box / size.y,
+                                      2 * half_box / size.z}
   {
   }
 
-  KOKKOS_FUNCTION Position operator()(Cell cell) const
+  KOKKOS_FUNCTION Position operator()(Cell held) const
   {
+    Cell const cell = origin + held;
     return {(cell.x - (size.x - 1) / 2.0) * width.x, (cell.y - (size.y - 1) / 2.0) * width.y,
             (cell.z - (size.z - 1) / 2.0) * width.z};
   }
@@ -39,49 +42,49 @@ GridDescription describe_problem(Settings const& settings)
 }
 
 template <class Real>
-GridCase<Real> generate_problem(Settings const& settings, GridDescription const& description)
+void generate_problem(Settings const& settings, GridCase<Real>& grid)
 {
-  GridCase<Real> grid{description.geometry(), {}, {}};
   Model const model(settings);
-  Centres const centre(grid.size(), model.half_box);
-  auto const kappa = grid.kappa = make_field<Real>("moda::app::kappa", grid.geometry);
-  auto const largest = reduce_cells<Kokkos::Max<double>>(
-      "moda::app::generate_opacity", grid.size(), KOKKOS_LAMBDA(Cell cell, double& most) {
-        double const value = model.opacity(centre(cell));
-        most = moda::detail::max(most, value);
-        at(kappa, cell) = static_cast<Real>(value);
-      });
-  require(largest <= std::numeric_limits<Real>::max(), "--scale ", settings.scale,
-          " makes the opacity overflow the precision");
-
-  if (!settings.escape_layer) {
-    Escapes const in_layer(grid.geometry);
-    auto const mask = grid.mask = make_field<std::uint8_t>("moda::app::escape", grid.geometry);
+  Centres const centre(grid, model.half_box);
+  for (int bin = 0; bin < grid.kappa.extent_int(0); ++bin) {
+    auto const kappa = bin_of(grid.kappa, bin);
+    Neutrinos const neutrinos = model.by_neutrinos ? settings.neutrinos[bin] : Neutrinos{};
+    auto const largest = reduce_cells<Kokkos::Max<double>>(
+        "moda::app::generate_opacity", grid.region(), KOKKOS_LAMBDA(Cell cell, double& most) {
+          double const value = model.opacity(centre(cell), neutrinos);
+          most = moda::detail::max(most, value);
+          at(kappa, cell) = static_cast<Real>(value);
+        });
+    require(largest <= std::numeric_limits<Real>::max(), "--scale ", settings.scale,
+            " makes the opacity overflow the precision");
+  }
+  if (settings.masked()) {
+    Escapes const in_layer(grid);
+    grid.make_mask();
+    auto const mask = grid.mask;
     for_each_cell(
-        "moda::app::mark_escape", grid.size(), KOKKOS_LAMBDA(Cell cell) {
+        "moda::app::mark_escape", grid.region(), KOKKOS_LAMBDA(Cell cell) {
           at(mask, cell) = in_layer(cell) || model.escapes(centre(cell)) ? 1 : 0;
         });
-    grid.geometry.escape_mask = mask;
   }
-  return grid;
 }
 
 template <class Real>
-std::optional<Errors> measure_errors(Settings const& settings, GridCase<Real> const& grid,
+std::optional<Errors> measure_errors(Settings const& settings, GridFrame const& grid,
                                      Field<Real> const& tau)
 {
   Model const model(settings);
   if (!model.has_exact_depth() || settings.escape_layer) {
     return std::nullopt;
   }
-  Centres const centre(grid.size(), model.half_box);
-  Escapes const escapes(grid.geometry);
+  Centres const centre(grid, model.half_box);
+  Escapes const escapes(grid);
   ErrorTally const tally{};
   for_each_cell(
-      "moda::app::tally_errors", grid.size(), KOKKOS_LAMBDA(Cell cell) {
+      "moda::app::tally_errors", grid.region(), KOKKOS_LAMBDA(Cell cell) {
         tally.add(at(tau, cell), escapes(cell) ? 0 : model.counted_depth(centre(cell)));
       });
-  Errors const errors = tally.errors();
+  Errors const errors = tally.errors(World::all());
   return errors.cells != 0 ? std::optional(errors) : std::nullopt;
 }
 
@@ -97,6 +100,10 @@ double error_bound(Settings const& settings)
   if (settings.method == Method::global_rays) {
     return by_resolution + std::pow(width / 20, 3); // it interpolates a steep depth across cells
   }
+  if (settings.method == Method::relax6 || settings.method == Method::relax26) {
+    // Their paths are up to 73 % and 13 % longer than a straight line.
+    return (settings.method == Method::relax6 ? 0.6 : 0.1) + 1.6 * by_resolution;
+  }
   moda::Options const& o = settings.options;
   moda::Options const usual{};
   bool const coarser =
@@ -104,11 +111,11 @@ double error_bound(Settings const& settings)
   return coarser ? 2 * by_resolution + 2.0 / o.samples : by_resolution;
 }
 
-template GridCase<float> generate_problem(Settings const&, GridDescription const&);
-template GridCase<double> generate_problem(Settings const&, GridDescription const&);
-template std::optional<Errors> measure_errors(Settings const&, GridCase<float> const&,
+template void generate_problem(Settings const&, GridCase<float>&);
+template void generate_problem(Settings const&, GridCase<double>&);
+template std::optional<Errors> measure_errors(Settings const&, GridFrame const&,
                                               Field<float> const&);
-template std::optional<Errors> measure_errors(Settings const&, GridCase<double> const&,
+template std::optional<Errors> measure_errors(Settings const&, GridFrame const&,
                                               Field<double> const&);
 
 } // namespace miniapp

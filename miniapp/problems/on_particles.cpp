@@ -14,10 +14,12 @@ ParticleCase<Real> generate_particles(Settings const& settings)
   bool const stars = model.has_stars();
   ParticleCase<Real> const made{
       Positions<Real>("moda::app::positions", count, dim), Array<Real>("moda::app::h", count),
-      Array<Real>("moda::app::kappa", count),
+      ParticleBins<Real>("moda::app::kappa", std::max<std::size_t>(1, settings.neutrinos.size()),
+                         count),
       stars ? Array<std::uint8_t>() : Array<std::uint8_t>("moda::app::escape", count)};
   double const spacing = 2 * model.half_box / std::pow(count, 1.0 / dim);
   double const mass = 1.989e18 * model.stars.mass() / static_cast<double>(count);
+  auto const neutrinos = moda::detail::upload({}, "moda::app::neutrinos", settings.neutrinos);
   double largest = 0;
   Kokkos::parallel_reduce(
       "moda::app::generate_particles", moda::detail::Range(0, count),
@@ -28,11 +30,14 @@ ParticleCase<Real> generate_particles(Settings const& settings)
         for (int axis = 0; axis < dim; ++axis) {
           made.positions(i, axis) = static_cast<Real>(p[axis]);
         }
-        double const value = model.opacity(p);
-        most = moda::detail::max(most, value);
-        made.kappa(i) = static_cast<Real>(value);
+        for (int bin = 0; bin < made.kappa.extent_int(0); ++bin) {
+          double const value = model.opacity(p, model.by_neutrinos ? neutrinos(bin) : Neutrinos{});
+          most = moda::detail::max(most, value);
+          made.kappa(bin, i) = static_cast<Real>(value);
+        }
         made.h(i) = static_cast<Real>(
-            1.2 * (stars ? std::cbrt(mass / moda::detail::max(model.stars.density(p), 1e-9)) : spacing));
+            1.2 *
+            (stars ? std::cbrt(mass / moda::detail::max(model.stars.density(p), 1e-9)) : spacing));
         if (!stars) {
           made.mask(i) = model.escapes(p) ? 1 : 0;
         }
@@ -59,7 +64,7 @@ std::optional<Errors> measure_errors(Settings const& settings, ParticleCase<Real
                          positions.extent(1) > 2 ? positions(i, 2) : Real{0}};
         tally.add(tau(i), model.counted_depth(p));
       });
-  Errors const errors = tally.errors();
+  Errors const errors = tally.errors(World::alone());
   return errors.cells != 0 ? std::optional(errors) : std::nullopt;
 }
 

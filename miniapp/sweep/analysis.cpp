@@ -11,16 +11,24 @@ bool counts(Json const& run)
   return run.at("verified") == true && run.at("oversubscribed") == false;
 }
 
-/// The rate of `run` over that of the run with the same size, this method and these threads.
-Json rate_against(Json const& run, Json const& runs, Json const& method, Json const& threads)
+/// The rate of `run` over that of the run with the same size, this method, and these threads and
+/// ranks.
+Json rate_against(Json const& run, Json const& runs, Json const& method, Json const& threads,
+                  Json const& ranks)
 {
   for (Json const& other : runs) {
     if (counts(run) && counts(other) && other.at("n") == run.at("n") &&
-        other.at("method") == method && other.at("threads") == threads) {
+        other.at("method") == method && other.at("threads") == threads &&
+        other.at("ranks") == ranks) {
       return run.at("cells_per_second").get<double>() / other.at("cells_per_second").get<double>();
     }
   }
   return nullptr;
+}
+
+int processors_of(Json const& run)
+{
+  return run.at("threads").get<int>() * run.at("ranks").get<int>();
 }
 
 /// Seconds by cells.
@@ -55,13 +63,13 @@ std::pair<double, Json> fit_power(Series const& series)
 Json efficiency_of(Json const& run, Json const& runs)
 {
   // With equal cells this is T1 / (p Tp). In weak scaling it allows for the rounding of the size.
-  Json const gain = rate_against(run, runs, run.at("method"), 1);
-  return gain.is_null() ? gain : Json(gain.get<double>() / run.at("threads").get<double>());
+  Json const gain = rate_against(run, runs, run.at("method"), 1, 1);
+  return gain.is_null() ? gain : Json(gain.get<double>() / processors_of(run));
 }
 
 Json speedup_of(Json const& run, Json const& runs)
 {
-  return rate_against(run, runs, "local-rays", run.at("threads"));
+  return rate_against(run, runs, "local-rays", run.at("threads"), run.at("ranks"));
 }
 
 void analyse(Json& study)
@@ -69,24 +77,25 @@ void analyse(Json& study)
   Json const runs = study.at("runs");
   study["exponents"] = study["exponent_errors"] = Json::object();
   study["efficiency"] = study["speedups"] = Json::array();
-  std::map<std::string, std::map<int, Series>> by_method_and_threads;
+  std::map<std::string, std::map<std::pair<int, int>, Series>> by_method_and_threads;
   for (Json const& run : runs) {
     auto const record = [&](char const* list, char const* key, Json const& value) {
       if (!value.is_null()) {
         study[list].push_back({{"method", run.at("method")},
                                {"n", run.at("n")},
                                {"threads", run.at("threads")},
+                               {"ranks", run.at("ranks")},
                                {key, value}});
       }
     };
     record("efficiency", "eta", efficiency_of(run, runs));
     record("speedups", "over_local_rays", speedup_of(run, runs));
     if (counts(run)) {
-      by_method_and_threads[run.at("method")][run.at("threads")][run.at("cells")] =
-          run.at("seconds");
+      by_method_and_threads[run.at("method")][{processors_of(run), run.at("ranks")}]
+                           [run.at("cells")] = run.at("seconds");
     }
   }
-  // The most threads that ran several sizes have the last word.
+  // The most processors that ran several sizes have the last word.
   for (auto const& [method, by_threads] : by_method_and_threads) {
     for (auto const& [threads, series] : by_threads) {
       if (series.size() > 1) {

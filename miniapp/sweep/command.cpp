@@ -89,17 +89,18 @@ std::string failure_message(Outcome const& outcome, double time_limit)
 void execute(PlannedRun const& run, double time_limit, Json& study)
 {
   setenv("OMP_NUM_THREADS", concat(run.threads).c_str(), 1);
+  // Unbound ranks would all bind their first thread to the same processor.
+  std::string const binding = environment("OMP_PROC_BIND");
+  setenv("OMP_PROC_BIND", run.oversubscribed ? "false" : binding.c_str(), 1);
   Outcome const outcome = run_child(run.command, time_limit);
+  setenv("OMP_PROC_BIND", binding.c_str(), 1);
   // A launcher may print lines of its own around the report.
   std::string const& text = outcome.output;
   auto const begin = std::min(text.find("{\n  \"format_version\""), text.size());
   Json report =
       Json::parse(text.substr(begin, text.find("\n}", begin) + 2 - begin), nullptr, false);
   if (report.is_object() && !outcome.timed_out && outcome.status <= not_verified) {
-    report.update(
-        {{"n", run.size},
-         {"oversubscribed", report.at("threads") > report.at("hardware").at("processors")},
-         {"command", run.command}});
+    report.update({{"n", run.size}, {"command", run.command}});
     for (Json const& warning : report.at("warnings")) {
       if (std::count(study["warnings"].begin(), study["warnings"].end(), warning) == 0) {
         study["warnings"].push_back(warning);
@@ -112,6 +113,7 @@ void execute(PlannedRun const& run, double time_limit, Json& study)
                                  {"method", run.method},
                                  {"n", run.size},
                                  {"threads", run.threads},
+                                 {"ranks", run.ranks},
                                  {"status", outcome.status},
                                  {"timed_out", outcome.timed_out},
                                  {"message", failure_message(outcome, time_limit)},

@@ -9,7 +9,8 @@ struct PlannedRun {
   std::string method;
   /// As given with --n, before weak scaling; 0 for a file.
   Index size;
-  int threads;
+  int threads, ranks;
+  bool oversubscribed;
   /// In proportion to the time that it should take with this method.
   double work;
   /// With the launcher.

@@ -15,15 +15,16 @@ std::string figure(Json const& value)
 
 std::string run_heading(Json const& run)
 {
-  return formatted("%-12s %-14s %7d", run.at("method").get<std::string>().c_str(),
-                   join(run.at("shape"), "x").c_str(), run.at("threads").get<int>());
+  return formatted("%-12s %-14s %5d %7d", run.at("method").get<std::string>().c_str(),
+                   join(run.at("shape"), "x").c_str(), run.at("ranks").get<int>(),
+                   run.at("threads").get<int>());
 }
 
 std::string time_table(Json const& runs)
 {
   std::string text =
-      formatted("%-12s %-14s %7s %8s %8s %8s %9s %9s %6s\n", "Method", "Cells", "Threads",
-                "Least s", "Median s", "Most s", "Mcells/s", "Speed-up", "Eta");
+      formatted("%-12s %-14s %5s %7s %8s %8s %8s %9s %9s %6s\n", "Method", "Cells", "Ranks",
+                "Threads", "Least s", "Median s", "Most s", "Mcells/s", "Speed-up", "Eta");
   for (Json const& run : runs) {
     text +=
         run_heading(run) +
@@ -46,6 +47,12 @@ std::string stage_shares(Json const& runs)
     for (auto const& stage : run.at("stages").items()) {
       text += formatted("  %s %.0f", stage.key().c_str(),
                         100 * stage.value().get<double>() / run.at("seconds").get<double>());
+    }
+    if (run.contains("communication")) {
+      Json const& c = run.at("communication");
+      text += formatted("  (communication %.0f, in %d rounds; imbalance %.2f)",
+                        100 * c.at("seconds").get<double>() / run.at("seconds").get<double>(),
+                        c.at("rounds").get<int>(), c.at("imbalance").get<double>());
     }
     text += '\n';
   }
@@ -110,6 +117,10 @@ std::string study_csv(Json const& study)
                                    "eta",
                                    "pass_seconds",
                                    "error/mean",
+                                   "communication/seconds",
+                                   "communication/rounds",
+                                   "communication/bytes",
+                                   "communication/imbalance",
                                    "peak_memory_bytes",
                                    "checksum",
                                    "binding/OMP_PROC_BIND",

@@ -19,9 +19,19 @@ protected:
 
   miniapp::GridResult<float> result() const
   {
-    return {{geometry_of(scene), to_device<float>(scene, scene.kappa), {}},
+    return {{geometry_of(scene)},
+            to_device<float>(scene, scene.kappa),
             to_device<float>(scene, solution.tau),
-            scene.options};
+            scene.options,
+            miniapp::World::alone()};
+  }
+
+  std::uint64_t checksum() const
+  {
+    auto const tau = result().tau;
+    return checksum_of(
+        result().grid,
+        miniapp::Bins<float>(tau.data(), 1, tau.extent(0), tau.extent(1), tau.extent(2)), 0);
   }
 
   miniapp::Faults faults() const
@@ -85,13 +95,13 @@ TEST_F(Verification, FailsRaysThatAreNotTheLeast)
 
 TEST_F(Verification, TheChecksumSeesOneBitAndASwap)
 {
-  auto const before = result().checksum();
+  auto const before = checksum();
   std::swap(solution.tau[deep], solution.tau[0]);
-  EXPECT_NE(result().checksum(), before);
+  EXPECT_NE(checksum(), before);
   std::swap(solution.tau[deep], solution.tau[0]);
-  EXPECT_EQ(result().checksum(), before);
+  EXPECT_EQ(checksum(), before);
   solution.tau[deep] = std::nextafter(static_cast<float>(solution.tau[deep]), 0.F);
-  EXPECT_NE(result().checksum(), before);
+  EXPECT_NE(checksum(), before);
 }
 
 /// Errors of 0.001, 0.002, ... 1, then one of `last`, and as many cells too shallow to count.
@@ -103,7 +113,7 @@ miniapp::Errors tally_ramp(double last)
         tally.add(i < 1000 ? 1000.0 + i + 1 : last, 1000);
         tally.add(50, 0.1);
       });
-  return tally.errors();
+  return tally.errors(miniapp::World::alone());
 }
 
 TEST(ErrorTally, GivesTheMeanThePercentileAndTheLargest)

@@ -23,6 +23,7 @@ struct Axes<T, 0> {
 
 /// One value a cell. Views of either layout, and their subviews, convert to it without a copy.
 template <class T, int Dim>
-using GridView = Kokkos::View<typename detail::Axes<T, Dim>::type, Kokkos::LayoutStride, MemorySpace>;
+using GridView =
+    Kokkos::View<typename detail::Axes<T, Dim>::type, Kokkos::LayoutStride, MemorySpace>;
 
 } // namespace moda

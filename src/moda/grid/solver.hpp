@@ -45,8 +45,8 @@ public:
   /// Integrates another opacity along the kept paths.
   void integrate(Opacity const& kappa, Depth const& tau);
 
-  /// Finds paths for `paths` representative bins, or for all if it is 0, and integrates each other bin
-  /// along those of the most similar one. It keeps the paths of the last representative.
+  /// Finds paths for `paths` representative bins, or for all if it is 0, and integrates each other
+  /// bin along those of the most similar one. It keeps the paths of the last representative.
   void solve_bins(OpacityBins const& kappa, DepthBins const& tau, int paths = 0);
 
   /// Integrates every bin along the kept paths, several in one pass.

@@ -7,6 +7,7 @@
 #include <climits>
 #include <cstring>
 #include <filesystem>
+#include <numeric>
 #include <optional>
 
 #include <unistd.h>
@@ -122,13 +123,23 @@ std::vector<std::string> InputFile::sources(Dataset const& dataset) const
 
 void InputFile::read(Dataset const& dataset, Consumer const& consume) const
 {
+  read(dataset, Part::all_of(dataset), consume);
+}
+
+void InputFile::read(Dataset const& dataset, Part const& part, Consumer const& consume) const
+{
   Quiet const quiet;
   Handle const data(H5Dopen2(**file_, dataset.path.c_str(), H5P_DEFAULT));
   Handle const in_file(H5Dget_space(*data));
-  hssize_t const total = H5Sget_simple_extent_npoints(*in_file);
-  require(total > 0, dataset.path, " in ", path_, " is empty");
-
-  std::vector<hsize_t> count(dataset.shape.begin(), dataset.shape.end());
+  require(H5Sget_simple_extent_npoints(*in_file) > 0, dataset.path, " in ", path_, " is empty");
+  require(part.first.size() == dataset.shape.size() && part.extents.size() == dataset.shape.size(),
+          "a part of ", dataset.path, " needs ", dataset.shape.size(), " axes");
+  hsize_t const total =
+      std::accumulate(part.extents.begin(), part.extents.end(), Index{1}, std::multiplies<>());
+  if (total == 0) {
+    return;
+  }
+  std::vector<hsize_t> count(part.extents.begin(), part.extents.end());
   count.resize(std::max<std::size_t>(count.size(), 1), 1); // a scalar has no axis
   std::size_t axis = 0;
   while (axis + 1 < count.size() && count[axis] == 1) {
@@ -138,17 +149,19 @@ void InputFile::read(Dataset const& dataset, Consumer const& consume) const
   hsize_t const per_layer = total / layers;
   hsize_t const thickness = slab_thickness(data, count, axis, per_layer);
   std::vector<double> values(thickness * per_layer);
-  for (std::vector<hsize_t> start(count.size()); start[axis] < layers; start[axis] += thickness) {
-    count[axis] = std::min(thickness, layers - start[axis]);
-    Handle const in_memory(H5Screate_simple(static_cast<int>(count.size()), count.data(), nullptr));
-    if (thickness < layers) {
+  for (hsize_t layer = 0; layer < layers; layer += thickness) {
+    count[axis] = std::min(thickness, layers - layer);
+    Handle const in_memory = detail::make_space(count);
+    if (!part.first.empty()) {
+      std::vector<hsize_t> start(part.first.begin(), part.first.end());
+      start[axis] += layer;
       H5Sselect_hyperslab(*in_file, H5S_SELECT_SET, start.data(), nullptr, count.data(), nullptr);
     }
     if (H5Dread(*data, H5T_NATIVE_DOUBLE, *in_memory, *in_file, H5P_DEFAULT, values.data()) < 0) {
       throw InputError(concat("cannot read ", dataset.path, " in ", path_, ": ", last_error(),
                               "; is it damaged, or compressed by a filter that HDF5 lacks?"));
     }
-    consume(static_cast<Index>(start[axis] * per_layer), values.data(),
+    consume(static_cast<Index>(layer * per_layer), values.data(),
             static_cast<Index>(count[axis] * per_layer));
   }
 }

@@ -20,6 +20,16 @@ struct Dataset {
   bool single_precision = false;
 };
 
+/// A box of values within a dataset.
+struct Part {
+  std::vector<Index> first, extents;
+
+  static Part all_of(Dataset const& dataset)
+  {
+    return {std::vector<Index>(dataset.shape.size()), dataset.shape};
+  }
+};
+
 /// An HDF5 file to read. Whatever is wrong with it throws InputError.
 class InputFile {
 public:
@@ -41,6 +51,9 @@ public:
 
   /// Hands over the values in order and in pieces, so that a large dataset needs no second copy.
   void read(Dataset const& dataset, Consumer const& consume) const;
+
+  /// The same for a part, whose values are numbered from its own first.
+  void read(Dataset const& dataset, Part const& part, Consumer const& consume) const;
 
   /// The numbers in an attribute of a group or a dataset; none if it is missing or holds text.
   std::vector<double> attribute(std::string const& object, std::string const& name) const;

@@ -5,22 +5,11 @@
 #include <moda/io/detail/staged_file.hpp>
 
 namespace moda::io {
-namespace {
 
 using detail::Handle;
+using detail::make_space;
+using detail::native_type;
 using detail::Quiet;
-
-hid_t native_type(float const* /*values*/) { return H5T_NATIVE_FLOAT; }
-hid_t native_type(double const* /*values*/) { return H5T_NATIVE_DOUBLE; }
-hid_t native_type(Index const* /*values*/) { return H5T_NATIVE_INT64; }
-hid_t native_type(std::uint8_t const* /*values*/) { return H5T_NATIVE_UINT8; }
-
-Handle make_space(std::vector<hsize_t> const& shape)
-{
-  return Handle(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
-}
-
-} // namespace
 
 struct OutputFile::State {
   detail::StagedFile staged;
@@ -83,10 +72,15 @@ void OutputFile::write(std::string const& name, std::vector<Index> const& shape,
   Quiet const quiet;
   hid_t const type = native_type(values);
   Handle const space = make_space({shape.begin(), shape.end()});
+  Handle const plist(H5Pcreate(H5P_DATASET_CREATE));
+  H5Pset_alloc_time(*plist, H5D_ALLOC_TIME_EARLY);
+  H5Pset_fill_time(*plist, H5D_FILL_TIME_NEVER);
   Handle data(
-      H5Dcreate2(*state_->file, name.c_str(), type, *space, H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT));
-  state_->check(data && H5Dwrite(*data, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0 &&
-                data.close());
+      H5Dcreate2(*state_->file, name.c_str(), type, *space, H5P_DEFAULT, *plist, H5P_DEFAULT));
+  state_->check(
+      data &&
+      (values == nullptr || H5Dwrite(*data, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0) &&
+      data.close());
 }
 
 template void OutputFile::write(std::string const&, std::vector<Index> const&, float const*);
@@ -99,10 +93,16 @@ void OutputFile::set(std::string const& name, Attribute const& value)
   std::visit([&](auto const& held) { state_->set(name, held); }, value);
 }
 
-void OutputFile::commit()
+std::string OutputFile::close()
 {
   Quiet const quiet;
   state_->check(state_->file.close());
+  return state_->staged.draft();
+}
+
+void OutputFile::commit()
+{
+  close();
   state_->staged.commit();
 }
 

@@ -19,12 +19,16 @@ public:
   OutputFile& operator=(OutputFile const&) = delete;
   ~OutputFile();
 
-  /// `values` are in host memory and in C order. T is float, double or std::uint8_t.
+  /// `values` are in host memory and in C order. T is float, double or std::uint8_t. If they are
+  /// null, the dataset is only given its room.
   template <class T>
   void write(std::string const& name, std::vector<Index> const& shape, T const* values);
 
   /// Gives the root group an attribute.
   void set(std::string const& name, Attribute const& value);
+
+  /// Returns the name that the file has until `commit`, under which other processes can fill it.
+  std::string close();
 
   void commit();
 

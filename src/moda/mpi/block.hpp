@@ -6,6 +6,9 @@
 
 namespace moda::mpi {
 
+/// The search radius of a HaloSolver whose options set none.
+inline constexpr int usual_max_radius = 16;
+
 /// A box of cells within a grid, in the index order of the caller's Views. It may be empty.
 template <int Dim>
 struct Block {

@@ -80,7 +80,9 @@ struct Gather<Real, Dim>::State {
 
   void expect_blocks(int count)
   {
-    each_block(count, [&](int rank, Index offset, Index bytes) { depot.receive(inward, rank, offset, bytes); });
+    each_block(count, [&](int rank, Index offset, Index bytes) {
+      depot.receive(inward, rank, offset, bytes);
+    });
   }
 
   void assemble(int count, moda::detail::Array<Real> const& values)
@@ -104,7 +106,9 @@ struct Gather<Real, Dim>::State {
       }
     });
     depot.seal(sent);
-    each_block(own_bins(), [&](int rank, Index offset, Index bytes) { depot.send(outward, rank, offset, bytes); });
+    each_block(own_bins(), [&](int rank, Index offset, Index bytes) {
+      depot.send(outward, rank, offset, bytes);
+    });
     depot.wait();
     traffic.bytes += sent;
   }
@@ -115,9 +119,15 @@ Gather<Real, Dim>::Gather(ExecutionSpace const& space, MPI_Comm comm,
                           std::array<Index, Dim> const& extents, Block<Dim> const& block, int bins,
                           int solver_ranks, Buffers buffers)
     // NOLINTNEXTLINE(modernize-make-unique): it cannot make an aggregate
-    : state_(new State{space, detail::Communicator(comm), detail::Communicator(comm),
-                       detail::three_axes(Block<Dim>{{}, extents}), detail::three_axes(block), bins,
-                       solver_ranks, {}, Mailbox(space, buffers, "moda::mpi::outbox"),
+    : state_(new State{space,
+                       detail::Communicator(comm),
+                       detail::Communicator(comm),
+                       detail::three_axes(Block<Dim>{{}, extents}),
+                       detail::three_axes(block),
+                       bins,
+                       solver_ranks,
+                       {},
+                       Mailbox(space, buffers, "moda::mpi::outbox"),
                        Mailbox(space, buffers, "moda::mpi::inbox"),
                        Mailbox(space, buffers, "moda::mpi::depot")})
 {
@@ -126,7 +136,8 @@ Gather<Real, Dim>::Gather(ExecutionSpace const& space, MPI_Comm comm,
   std::array<int, 2> first{bins, solver_ranks};
   MPI_Bcast(first.data(), 2, MPI_INT, 0, s.inward.get());
   s.inward.together([&] {
-    require(first == std::array{bins, solver_ranks}, "the ranks differ in their number of bins or of solver ranks");
+    require(first == std::array{bins, solver_ranks},
+            "the ranks differ in their number of bins or of solver ranks");
     moda::detail::require_bins(bins, bins, 0);
     require(solver_ranks >= 1 && solver_ranks <= s.inward.size(), "there can be from 1 to ",
             s.inward.size(), " solver ranks, not ", solver_ranks);
@@ -226,7 +237,8 @@ void Gather<Real, Dim>::finish(Depth const& tau, Solve const& solve)
   Kokkos::Timer const solving;
   try {
     if (s.own_bins() != 0) {
-      solve(s.whole_field(s.kappa).template bins_view<Dim>(), s.whole_field(s.tau).template bins_view<Dim>());
+      solve(s.whole_field(s.kappa).template bins_view<Dim>(),
+            s.whole_field(s.tau).template bins_view<Dim>());
     }
   } catch (std::exception const&) {
     failure = std::current_exception();

@@ -10,9 +10,9 @@
 
 namespace moda::mpi {
 
-/// The paper's scheme: ranks send the opacities of their blocks to a few solver ranks, which hold the
-/// whole field for some of the bins, and get the depths back. With Dim = 1 a block is a range of
-/// particles.
+/// The paper's scheme: ranks send the opacities of their blocks to a few solver ranks, which hold
+/// the whole field for some of the bins, and get the depths back. With Dim = 1 a block is a range
+/// of particles.
 ///
 /// Every rank of the communicator makes the same calls. An error on any of them is thrown on all.
 template <class Real, int Dim>
@@ -44,11 +44,12 @@ public:
   /// Copies the block's opacity and sends it off. The caller may then change it.
   void start(Opacity const& kappa);
 
-  /// Whether this rank's depths have arrived. Calling it now and then also lets MPI move the messages.
+  /// Whether this rank's depths have arrived. Calling it now and then also lets MPI move the
+  /// messages.
   bool ready();
 
-  /// A solver rank calls `solve` here, so it should come straight from `start`. Then all ranks get the
-  /// depth of their block.
+  /// A solver rank calls `solve` here, so it should come straight from `start`. Then all ranks get
+  /// the depth of their block.
   void finish(Depth const& tau, Solve const& solve);
 
   Traffic const& traffic() const;

@@ -30,7 +30,8 @@ PerAxis<Index> halo_widths(Box const& whole, Options const& options)
   if (options.method != Method::moda) {
     return widths;
   }
-  for (auto const& shell : moda::detail::make_shells(whole.extents, whole.spacing, capped(options))) {
+  for (auto const& shell :
+       moda::detail::make_shells(whole.extents, whole.spacing, capped(options))) {
     for (auto const& point : shell) {
       for (int axis = 0; axis < 3; ++axis) {
         widths[axis] = std::max<Index>(widths[axis], std::abs(point.offset[axis]));
@@ -49,7 +50,8 @@ Block3 held_block(Box const& whole, Block3 const& own, PerAxis<Index> const& wid
 } // namespace
 
 template <int Dim>
-Block<Dim> with_halo(GridGeometry<Dim> const& geometry, Block<Dim> const& block, Options const& options)
+Block<Dim> with_halo(GridGeometry<Dim> const& geometry, Block<Dim> const& block,
+                     Options const& options)
 {
   Box const whole(geometry);
   Block3 const held = held_block(whole, detail::three_axes(block), halo_widths(whole, options));
@@ -72,7 +74,8 @@ struct HaloSolver<Real, Dim>::State {
     Index const ranks = halos->sum(1);
     halos->together([&] {
       stages->box().require_shape(kappa, "kappa");
-      moda::detail::require(kappa.bins * ranks == bins_on_all, "the ranks differ in their number of bins");
+      moda::detail::require(kappa.bins * ranks == bins_on_all,
+                            "the ranks differ in their number of bins");
     });
     halos->fill(kappa);
     return kappa;
@@ -88,7 +91,8 @@ HaloSolver<Real, Dim>::HaloSolver(ExecutionSpace const& space, MPI_Comm comm,
   Block3 const own = detail::three_axes(block);
   std::optional<Box> box;
   PerAxis<Index> widths{};
-  detail::Communicator(comm).together([&] { widths = halo_widths(box.emplace(geometry), options); });
+  detail::Communicator(comm).together(
+      [&] { widths = halo_widths(box.emplace(geometry), options); });
   Block3 const held = held_block(*box, own, widths);
   auto& halos = state_->halos.emplace(space, comm, box->whole, own, held, widths, buffers);
 
@@ -102,8 +106,10 @@ HaloSolver<Real, Dim>::HaloSolver(ExecutionSpace const& space, MPI_Comm comm,
                             held.extents[1], held.extents[2]);
       if (given.data != nullptr && cells_of(own) != 0) {
         moda::detail::require(given.extents == own.extents, "the escape mask has shape ",
-                              box->text(given.extents), ", but the block has ", box->text(own.extents));
-        auto const packed = moda::detail::allocate<std::uint8_t>(space, "moda::mpi::mask", cells_of(own));
+                              box->text(given.extents), ", but the block has ",
+                              box->text(own.extents));
+        auto const packed =
+            moda::detail::allocate<std::uint8_t>(space, "moda::mpi::mask", cells_of(own));
         detail::pack(space, given.field({}), {}, {{}, own.extents}, packed.data());
         detail::unpack(space, packed.data(), strided(mask).field({}), {}, inner);
         space.fence();
@@ -154,7 +160,8 @@ void HaloSolver<Real, Dim>::integrate_bins(Bins const& kappa, Bins const& tau)
 template <class Real, int Dim>
 void HaloSolver<Real, Dim>::fill_halo(GridView<std::uint8_t, Dim> const& flags)
 {
-  state_->halos->together([&] { state_->stages->box().require_shape(strided(flags), "the field"); });
+  state_->halos->together(
+      [&] { state_->stages->box().require_shape(strided(flags), "the field"); });
   state_->halos->fill(strided(flags));
 }
 

@@ -7,11 +7,8 @@
 
 namespace moda::mpi {
 
-/// The search radius of a HaloSolver whose options set none.
-inline constexpr int usual_max_radius = 16;
-
-/// The cells that a rank's Views must hold: its block and a halo as wide as the largest shell, as far
-/// as the grid goes. An empty block gets a few cells that are never used.
+/// The cells that a rank's Views must hold: its block and a halo as wide as the largest shell, as
+/// far as the grid goes. An empty block gets a few cells that are never used.
 template <int Dim>
 Block<Dim> with_halo(GridGeometry<Dim> const& geometry, Block<Dim> const& block,
                      Options const& options = {});
@@ -19,18 +16,18 @@ Block<Dim> with_halo(GridGeometry<Dim> const& geometry, Block<Dim> const& block,
 /// A GridSolver in which each rank holds only its block and a halo. The result is that of one
 /// process with the same `max_radius`, bit for bit.
 ///
-/// Every rank of the communicator makes the same calls, with the same options and number of bins. An
-/// error on any of them is thrown on all.
+/// Every rank of the communicator makes the same calls, with the same options and number of bins.
+/// An error on any of them is thrown on all.
 template <class Real, int Dim>
 class HaloSolver {
 public:
-  /// These have the shape of `with_halo`. The caller sets the opacity in its own block, and the solver
-  /// fills its halo. The depth is valid in the block and for two cells around it.
+  /// These have the shape of `with_halo`. The caller sets the opacity in its own block, and the
+  /// solver fills its halo. The depth is valid in the block and for two cells around it.
   using Field = GridView<Real, Dim>;
   using Bins = GridView<Real, Dim + 1>;
 
-  /// `geometry` describes the whole grid, but its mask has the shape of this rank's block. The blocks
-  /// must fill the grid exactly.
+  /// `geometry` describes the whole grid, but its mask has the shape of this rank's block. The
+  /// blocks must fill the grid exactly.
   HaloSolver(ExecutionSpace const& space, MPI_Comm comm, GridGeometry<Dim> const& geometry,
              Block<Dim> const& block, Options const& options = {},
              Buffers buffers = Buffers::automatic);

@@ -24,7 +24,8 @@ RaySolver<Real, Dim>::RaySolver(ExecutionSpace const& space, GridGeometry<Dim> c
   using namespace detail;
   Box const box(geometry);
   box.require_precision<Real>(options);
-  require(options.method == Method::moda, "the rays are a method of their own; leave Options::method");
+  require(options.method == Method::moda,
+          "the rays are a method of their own; leave Options::method");
   require(box.mirror == PerAxis<bool>{}, "the ray methods take no mirror face; use MODA");
 
   // Whatever the layout, so that no result depends on it. Absent axes go to the front.

@@ -24,8 +24,10 @@ void run_stage(ExecutionSpace const& space, Statistics& statistics, std::string_
   work();
   space.fence();
   auto& stages = statistics.stages;
-  auto const earlier = std::find_if(stages.begin(), stages.end(), [&](auto const& s) { return s.name == name; });
-  (earlier != stages.end() ? *earlier : stages.emplace_back(StageTime{name})).seconds += timer.seconds();
+  auto const earlier =
+      std::find_if(stages.begin(), stages.end(), [&](auto const& s) { return s.name == name; });
+  (earlier != stages.end() ? *earlier : stages.emplace_back(StageTime{name})).seconds +=
+      timer.seconds();
 }
 
 } // namespace moda::detail

@@ -93,8 +93,10 @@ std::vector<double> sample_bins(ExecutionSpace const& space, Box const& box,
   Field<Real const> const field = kappa.field(order);
   std::vector<Index> places;
   for (int sample = 0; sample < bin_samples; ++sample) {
-    Cell const cell = unflatten(whole, sampled_place(sample, volume(whole))) - order.cell(box.origin);
-    places.push_back(contains(order.cell(box.own), cell - order.cell(box.own_first)) ? field.at(cell) : -1);
+    Cell const cell =
+        unflatten(whole, sampled_place(sample, volume(whole))) - order.cell(box.origin);
+    places.push_back(
+        contains(order.cell(box.own), cell - order.cell(box.own_first)) ? field.at(cell) : -1);
   }
   return read_samples(space, field.values.data(), places, kappa.bins, kappa.bin_stride);
 }
@@ -143,13 +145,16 @@ void require_valid_opacity(ExecutionSpace const& space, Box const& box,
         least = invalid(index) ? min(least, index) : least;
       },
       Kokkos::Min<Index>(first));
-  throw InputError(concat("the opacity is NaN, infinite or negative in ", count,
-                          count == 1 ? " cell" : " cells", box.own == box.whole ? "" : " of one rank's block", ", first at index ",
-                          box.text(order.per_axis(order.cell(box.origin) + corner + unflatten(size, first)))));
+  throw InputError(
+      concat("the opacity is NaN, infinite or negative in ", count, count == 1 ? " cell" : " cells",
+             box.own == box.whole ? "" : " of one rank's block", ", first at index ",
+             box.text(order.per_axis(order.cell(box.origin) + corner + unflatten(size, first)))));
 }
 
-template std::vector<double> sample_bins(ExecutionSpace const&, Box const&, Strided<float const> const&);
-template std::vector<double> sample_bins(ExecutionSpace const&, Box const&, Strided<double const> const&);
+template std::vector<double> sample_bins(ExecutionSpace const&, Box const&,
+                                         Strided<float const> const&);
+template std::vector<double> sample_bins(ExecutionSpace const&, Box const&,
+                                         Strided<double const> const&);
 template void require_valid_opacity(ExecutionSpace const&, Box const&, Strided<float const> const&);
 template void require_valid_opacity(ExecutionSpace const&, Box const&,
                                     Strided<double const> const&);

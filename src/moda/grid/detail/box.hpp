@@ -184,7 +184,8 @@ template <class Real>
 std::vector<double> sample_bins(ExecutionSpace const& space, Box const& box,
                                 Strided<Real const> const& kappa);
 
-/// Throws if any opacity of the first bin is NaN, infinite or negative, with their number and the first of them.
+/// Throws if any opacity of the first bin is NaN, infinite or negative, with their number and the
+/// first of them.
 template <class Real>
 void require_valid_opacity(ExecutionSpace const& space, Box const& box,
                            Strided<Real const> const& kappa);

@@ -20,10 +20,17 @@ struct Chains {
   template <class T>
   static KOKKOS_FORCEINLINE_FUNCTION Field<T> shifted(Field<T> const& field, Index shift)
   {
-    return {decltype(field.values)(field.values.data() + shift, field.values.size() - shift), field.at};
+    return {decltype(field.values)(field.values.data() + shift, field.values.size() - shift),
+            field.at};
   }
-  KOKKOS_FORCEINLINE_FUNCTION Field<Real const> kappa_of(int bin) const { return shifted(kappa, kappa_shifts[bin]); }
-  KOKKOS_FORCEINLINE_FUNCTION Field<Real> tau_of(int bin) const { return shifted(tau, tau_shifts[bin]); }
+  KOKKOS_FORCEINLINE_FUNCTION Field<Real const> kappa_of(int bin) const
+  {
+    return shifted(kappa, kappa_shifts[bin]);
+  }
+  KOKKOS_FORCEINLINE_FUNCTION Field<Real> tau_of(int bin) const
+  {
+    return shifted(tau, tau_shifts[bin]);
+  }
 
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION auto load_successors(Cell first) const

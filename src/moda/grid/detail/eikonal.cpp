@@ -5,6 +5,13 @@
 namespace moda::detail {
 namespace {
 
+/// The depth at the far end of an edge, and one over its cost. Beyond the grid the depth is
+/// infinite.
+template <class L>
+struct Edge {
+  typename L::Reals depth, ease;
+};
+
 template <class Real>
 struct Stencil : Chains<Real> {
   /// A factor on the cost of each cell's edges.
@@ -17,12 +24,6 @@ struct Stencil : Chains<Real> {
     int const digit = side < 2 ? 25 : side < 4 ? 5 : 1;
     return this->steps.by_successor(no_step + (side % 2 == 0 ? -digit : digit));
   }
-
-  /// The depth at the far end of an edge, and one over its cost. Beyond the grid it is infinite.
-  template <class L>
-  struct Edge {
-    typename L::Reals depth, ease;
-  };
 
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION Edge<L> edge(Cell from, Step<Real> const& step,
@@ -50,10 +51,9 @@ struct SolveUpwind : Stencil<Real> {
     // Threads that share a row take turns on its even and odd cells.
     constexpr Word even = W == 1 ? 0x5555555555555555 : ~Word{0};
     auto const update = [&](Word cells) {
-      return update_blocks<Real, W>(team, this->size, row.first, cells,
-                                    [&](auto lanes, Cell first, Word chosen) {
-                                      return settle(lanes, first, chosen);
-                                    });
+      return update_blocks<Real, W>(
+          team, this->size, row.first, cells,
+          [&](auto lanes, Cell first, Word chosen) { return settle(lanes, first, chosen); });
     };
     Word all = 0;
     for (Word cells = (row.sources & nearest_rows) != 0 ? row.cells : 0; cells != 0;) {
@@ -65,7 +65,8 @@ struct SolveUpwind : Stencil<Real> {
     return all;
   }
 
-  static constexpr unsigned nearest_rows = 7U << (own_row - 1) | 1U << (own_row - 5) | 1U << (own_row + 5);
+  static constexpr unsigned nearest_rows =
+      7U << (own_row - 1) | 1U << (own_row - 5) | 1U << (own_row + 5);
 
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION Word settle(L /*lanes*/, Cell first, Word cells) const
@@ -83,14 +84,13 @@ struct SolveUpwind : Stencil<Real> {
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION auto upwind_depth(Cell first, typename L::Reals result) const
   {
-    using Edge = typename Stencil<Real>::template Edge<L>;
     auto const factor = this->stretch.template load<L>(first);
-    Edge edges[sides];
+    Edge<L> edges[sides];
     MODA_UNROLL
     for (int side = 0; side < sides; ++side) {
       edges[side] = this->template edge<L>(first, this->step_to(side), factor);
     }
-    Edge used[3] = {};
+    Edge<L> used[3] = {};
     while (true) {
       auto lowest = edges[0].depth;
       MODA_UNROLL
@@ -101,7 +101,7 @@ struct SolveUpwind : Stencil<Real> {
       if (L::bits(below) == 0) {
         return result;
       }
-      Edge tried[3] = {used[0], used[1], used[2]};
+      Edge<L> tried[3] = {used[0], used[1], used[2]};
       auto waiting = below;
       MODA_UNROLL
       for (int side = 0; side < sides; ++side) {
@@ -122,10 +122,10 @@ struct SolveUpwind : Stencil<Real> {
     }
   }
 
-  /// The depth above `base` at which the squares of the slopes, each over its edge's cost, sum to 1.
-  /// It is scaled by the cheapest edge, so that no contrast overflows.
-  template <class L, class Edge>
-  static KOKKOS_FORCEINLINE_FUNCTION auto solve(Edge const (&edges)[3], typename L::Reals base)
+  /// The depth above `base` at which the squares of the slopes, each over its edge's cost, sum
+  /// to 1. It is scaled by the cheapest edge, so that no contrast overflows.
+  template <class L>
+  static KOKKOS_FORCEINLINE_FUNCTION auto solve(Edge<L> const (&edges)[3], typename L::Reals base)
   {
     using Reals = typename L::Reals;
     Reals const cheapest = 1 / max(max(edges[0].ease, edges[1].ease), edges[2].ease);
@@ -133,9 +133,9 @@ struct SolveUpwind : Stencil<Real> {
     Reals b{};
     Reals c = L::all(1);
     MODA_UNROLL
-    for (Edge const& edge : edges) {
-      Reals const slope = (base - edge.depth) * edge.ease;
-      Reals const rate = cheapest * edge.ease;
+    for (Edge<L> const& along : edges) {
+      Reals const slope = (base - along.depth) * along.ease;
+      Reals const rate = cheapest * along.ease;
       a += rate * rate;
       b += rate * slope;
       c -= slope * slope;
@@ -146,8 +146,8 @@ struct SolveUpwind : Stencil<Real> {
   }
 };
 
-/// The slopes along the upwind edges are direction cosines at their middles. This carries them on to
-/// the cell, and stores the factor that makes those a unit vector.
+/// The slopes along the upwind edges are direction cosines at their middles. This carries them on
+/// to the cell, and stores the factor that makes those a unit vector.
 template <class Real>
 struct MeasureBending : Stencil<Real> {
   static constexpr int margin = step_reach;
@@ -177,7 +177,8 @@ struct MeasureBending : Stencil<Real> {
       at_cell += carried * carried;
     }
     // Where paths meet or fan out from a corner, the slopes jump and say little.
-    Reals const factor = min(max(L::root(on_edges / at_cell), L::all(Real(0.8))), L::all(Real(1.25)));
+    Reals const factor =
+        min(max(L::root(on_edges / at_cell), L::all(Real(0.8))), L::all(Real(1.25)));
     L::store(this->stretch.values, this->stretch.template place<L>(first),
              at_cell > 0 ? factor : one, cells);
     return 0;
@@ -189,7 +190,7 @@ void close_finite_cells(Launch const& launch, Field<Real> const& tau, CellSet co
 {
   collect_cells(
       launch.space, "moda::grid::find_overflows", launch.size, open,
-      KOKKOS_LAMBDA(Cell cell) { return !(tau[cell] < infinity<Real>) && open.has(cell); });
+      KOKKOS_LAMBDA(Cell cell) { return !(tau[cell] < infinity<Real>)&&open.has(cell); });
 }
 
 } // namespace
@@ -217,7 +218,7 @@ void solve_eikonal(Launch const& launch, Front const& front, Chains<Real> const&
 
 template void solve_eikonal(Launch const&, Front const&, Chains<float> const&, Field<float> const&,
                             CellSet const&);
-template void solve_eikonal(Launch const&, Front const&, Chains<double> const&, Field<double> const&,
-                            CellSet const&);
+template void solve_eikonal(Launch const&, Front const&, Chains<double> const&,
+                            Field<double> const&, CellSet const&);
 
 } // namespace moda::detail

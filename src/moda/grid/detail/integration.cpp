@@ -25,8 +25,8 @@ struct FollowSuccessors : Chains<Real> {
     return done;
   }
 
-  /// The first bin finds the cells that are ready, and the others follow. A cell at which any of them
-  /// overflows stays open for good, since the first is then done already.
+  /// The first bin finds the cells that are ready, and the others follow. A cell at which any of
+  /// them overflows stays open for good, since the first is then done already.
   template <class L>
   KOKKOS_FORCEINLINE_FUNCTION Word from_other_rows(L /*lanes*/, Cell first, Word cells) const
   {
@@ -38,7 +38,8 @@ struct FollowSuccessors : Chains<Real> {
   }
 
   template <class L>
-  KOKKOS_FORCEINLINE_FUNCTION Word take_steps(Field<Real> const& depths, Cell first, Word cells) const
+  KOKKOS_FORCEINLINE_FUNCTION Word take_steps(Field<Real> const& depths, Cell first,
+                                              Word cells) const
   {
     Index const place = depths.template place<L>(first);
     auto const next = this->template by_step<L>(first, cells, [&](Step<Real> const& step) {
@@ -49,7 +50,8 @@ struct FollowSuccessors : Chains<Real> {
     });
     auto const own = L::load(depths.values, place);
     auto const depth = next - own;
-    auto const done = L::has_no_sign(next) && !L::has_no_sign(own) && depth < infinity<Real> && L::mask(cells);
+    auto const done =
+        L::has_no_sign(next) && !L::has_no_sign(own) && depth < infinity<Real> && L::mask(cells);
     L::store(depths.values, place, done ? depth : own);
     return L::bits(done);
   }
@@ -122,7 +124,8 @@ void integrate_chains(Launch const& launch, Front const& front, Chains<Real> con
                       CellSet const& open)
 {
   for (int bin = 0; bin < chains.bins; ++bin) {
-    StoreStepCosts<Real> const store{{chains.size, chains.steps, chains.kappa_of(bin), chains.tau_of(bin), chains.successors}};
+    StoreStepCosts<Real> const store{
+        {chains.size, chains.steps, chains.kappa_of(bin), chains.tau_of(bin), chains.successors}};
     for_each_block<Real>(launch, "moda::grid::store_step_costs", open, store);
   }
   with_lanes<Real>(launch, [&](auto lanes) {

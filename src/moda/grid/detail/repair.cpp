@@ -11,9 +11,12 @@ enum class Cost { depth, turning };
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION Real turning_cost(Chains<Real> const& chains, Cell cell, Cell step)
 {
-  auto const dot = [](Cell a, Cell b) { return static_cast<Real>(a.z * b.z + a.y * b.y + a.x * b.x); };
+  auto const dot = [](Cell a, Cell b) {
+    return static_cast<Real>(a.z * b.z + a.y * b.y + a.x * b.x);
+  };
   Cell const own = chains.steps.by_successor(chains.successors[cell]).offset;
-  return max(std::sqrt(dot(step, step)) - dot(step, own) / std::sqrt(max(dot(own, own), Real{1})), Real{0});
+  return max(std::sqrt(dot(step, step)) - dot(step, own) / std::sqrt(max(dot(own, own), Real{1})),
+             Real{0});
 }
 
 /// Calls `visit(step, depth)` for the steps into the reachable rows in `rows`. It skips a row that
@@ -54,8 +57,8 @@ KOKKOS_FORCEINLINE_FUNCTION void try_steps(Chains<Real> const& chains, Cell firs
         visit(step, depth_at(x) + turning_cost(chains, first, step.offset));
       } else {
         visit(step,
-            depth_at(x) + step_cost(step.weight, own, L::load(kappa.values, start + in),
-                                    L::load(kappa.values, to - in), L::load(kappa.values, to)));
+              depth_at(x) + step_cost(step.weight, own, L::load(kappa.values, start + in),
+                                      L::load(kappa.values, to - in), L::load(kappa.values, to)));
       }
     };
     try_step(-2);
@@ -97,7 +100,7 @@ struct RelaxLabels : Chains<Real> {
     auto const to_beat = L::mask(cells) ? next_number<L>(label, -1) : L::all(0);
     auto least = to_beat;
     try_steps<L, C>(*this, first, rows, to_beat,
-                 [&](Step<Real> const& /*step*/, auto depth) { least = min(depth, least); });
+                    [&](Step<Real> const& /*step*/, auto depth) { least = min(depth, least); });
     auto const better = least < to_beat;
     if (Store && L::bits(better) != 0) {
       L::store(this->tau.values, this->tau.at(first), better ? next_number<L>(least, 1) : label);
@@ -119,7 +122,9 @@ struct RelaxLabels : Chains<Real> {
         if (cell.x + way < 0 || cell.x + way >= this->size.x) {
           continue;
         }
-        Real const depth = this->tau[cell + step.offset] + (C == Cost::turning ? turning_cost(*this, cell, step.offset) : step_cost<One>(step, this->kappa, cell));
+        Real const depth = this->tau[cell + step.offset] +
+                           (C == Cost::turning ? turning_cost(*this, cell, step.offset)
+                                               : step_cost<One>(step, this->kappa, cell));
         if (depth < next_number<One>(this->tau[cell], -1)) {
           this->tau[cell] = next_number<One>(depth, 1);
           lowered |= bit;
@@ -155,9 +160,9 @@ struct ChooseCheapestStep : Chains<Real> {
     auto const least = next_number<L>(label, -1);
     Integers best = Integers{} + step_codes;
     try_steps<L, C>(*this, first, rows, L::mask(cells) ? label : L::all(0),
-                 [&](Step<Real> const& step, auto depth) {
-                   best = depth == least ? min(best, Integers{} + step.successor) : best;
-                 });
+                    [&](Step<Real> const& step, auto depth) {
+                      best = depth == least ? min(best, Integers{} + step.successor) : best;
+                    });
     best = best == step_codes ? Integers{} + no_step : best;
     best = L::mask(cells) ? best : this->template load_successors<L>(first);
     L::store(this->successors.values, this->successors.at(first),
@@ -198,9 +203,13 @@ void find_next_best_steps(Launch const& launch, Front const& front, Chains<Real>
                 WordOfLanes<Real, 1, Choose>{launch.size.x, Choose{chains}});
 }
 
-template void find_cheapest_steps(Launch const&, Front const&, Chains<float> const&, CellSet const&);
-template void find_cheapest_steps(Launch const&, Front const&, Chains<double> const&, CellSet const&);
-template void find_next_best_steps(Launch const&, Front const&, Chains<float> const&, CellSet const&);
-template void find_next_best_steps(Launch const&, Front const&, Chains<double> const&, CellSet const&);
+template void find_cheapest_steps(Launch const&, Front const&, Chains<float> const&,
+                                  CellSet const&);
+template void find_cheapest_steps(Launch const&, Front const&, Chains<double> const&,
+                                  CellSet const&);
+template void find_next_best_steps(Launch const&, Front const&, Chains<float> const&,
+                                   CellSet const&);
+template void find_next_best_steps(Launch const&, Front const&, Chains<double> const&,
+                                   CellSet const&);
 
 } // namespace moda::detail

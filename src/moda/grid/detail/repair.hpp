@@ -12,8 +12,9 @@ template <class Real>
 void find_cheapest_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,
                          CellSet const& blocked);
 
-/// The paper's rule: the same, where a step costs only as much as it turns away from the cell's own.
-/// So a cell keeps its step if it can, and else takes the next best. It overwrites every depth.
+/// The paper's rule: the same, where a step costs only as much as it turns away from the cell's
+/// own. So a cell keeps its step if it can, and else takes the next best. It overwrites every
+/// depth.
 template <class Real>
 void find_next_best_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,
                           CellSet const& blocked);

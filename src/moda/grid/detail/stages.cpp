@@ -30,8 +30,8 @@ template <class Real>
 GridStages<Real>::GridStages(ExecutionSpace const& space, Box const& box,
                              Strided<std::uint8_t const> const& escape_mask, Options const& options,
                              Ranks* ranks)
-    : box_(box), options_(options),
-      launch_{space, tuning_for(space, options.schedule), {}, false, {}, ranks}
+    : box_(box),
+      options_(options), launch_{space, tuning_for(space, options.schedule), {}, false, {}, ranks}
 {
   together([&] {
     box.require_precision<Real>(options);
@@ -140,9 +140,9 @@ void GridStages<Real>::search_stages(Opacity const& kappa, Chains<Real> const& c
   run_stage(space(), statistics_, "transparency", [&] {
     SetTransparency<Real> const set{interior_, chains.kappa, chains.tau,
                                     static_cast<Real>(box_.widest())};
-    require_none_invalid(
-        for_each_block<Real>(launch_, "moda::grid::set_transparency", AllCells{launch_.size.x}, set),
-        kappa);
+    require_none_invalid(for_each_block<Real>(launch_, "moda::grid::set_transparency",
+                                              AllCells{launch_.size.x}, set),
+                         kappa);
   });
   run_stage(space(), statistics_, "shell_bounds", [&] {
     bound_shells(launch_, interior_, chains.tau, shells_, options_.f_dec, bounds_);

@@ -48,11 +48,14 @@ template <class Real>
 std::vector<Step<Real>> make_steps(PerAxis<Index> const& extents, PerAxis<double> const& spacing,
                                    AxisOrder order, Options const& options)
 {
-  int const longest_squared = options.method == Method::relax6 ? 1 : options.method == Method::relax26 ? 3 : 9;
+  int const longest_squared = options.method == Method::relax6    ? 1
+                              : options.method == Method::relax26 ? 3
+                                                                  : 9;
   std::vector<Step<Real>> steps(step_codes);
   for (int code = 0; code < step_codes; ++code) {
     PerAxis<int> const d{code / 25 - 2, code / 5 % 5 - 2, code % 5 - 2};
-    bool exists = std::gcd(d[0], std::gcd(d[1], d[2])) == 1 && d[0] * d[0] + d[1] * d[1] + d[2] * d[2] <= longest_squared;
+    bool exists = std::gcd(d[0], std::gcd(d[1], d[2])) == 1 &&
+                  d[0] * d[0] + d[1] * d[1] + d[2] * d[2] <= longest_squared;
     for (int axis = 0; axis < 3; ++axis) {
       exists = exists && std::abs(d[axis]) < extents[axis];
     }

@@ -5,6 +5,7 @@
 
 #include <string>
 #include <utility>
+#include <vector>
 
 namespace moda::io::detail {
 
@@ -27,6 +28,16 @@ public:
 private:
   hid_t id_;
 };
+
+inline hid_t native_type(float const* /*values*/) { return H5T_NATIVE_FLOAT; }
+inline hid_t native_type(double const* /*values*/) { return H5T_NATIVE_DOUBLE; }
+inline hid_t native_type(std::int64_t const* /*values*/) { return H5T_NATIVE_INT64; }
+inline hid_t native_type(std::uint8_t const* /*values*/) { return H5T_NATIVE_UINT8; }
+
+inline Handle make_space(std::vector<hsize_t> const& shape)
+{
+  return Handle(H5Screate_simple(static_cast<int>(shape.size()), shape.data(), nullptr));
+}
 
 /// Keeps HDF5 from printing its errors, and then gives the host code its own setting back.
 class Quiet {

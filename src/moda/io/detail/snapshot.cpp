@@ -42,9 +42,9 @@ std::optional<Dataset> find(std::vector<Dataset> const& all, std::string const& 
                             std::vector<std::string> const& names)
 {
   for (auto const& name : names) {
-    auto const found = std::find_if(all.begin(), all.end(), [path = concat(group, '/', name)](auto const& dataset) {
-      return dataset.path == path;
-    });
+    auto const found = std::find_if(
+        all.begin(), all.end(),
+        [path = concat(group, '/', name)](auto const& dataset) { return dataset.path == path; });
     if (found != all.end()) {
       return *found;
     }
@@ -77,7 +77,8 @@ std::set<std::string> groups_with_positions(std::vector<Dataset> const& all)
 Column read_column(InputFile const& file, Dataset const& dataset)
 {
   Column column{dataset.path + " in " + file.path(), {}, dataset.single_precision};
-  column.values.reserve(std::accumulate(dataset.shape.begin(), dataset.shape.end(), Index{1}, std::multiplies<>()));
+  column.values.reserve(
+      std::accumulate(dataset.shape.begin(), dataset.shape.end(), Index{1}, std::multiplies<>()));
   file.read(dataset, [&](Index /*first*/, double const* values, Index count) {
     column.values.insert(column.values.end(), values, values + count);
   });
@@ -110,7 +111,8 @@ void complete_phantom(InputFile const& file, std::vector<Dataset> const& all,
   auto const masses = header("massoftype");
   double const hfact = header("hfact").front();
   auto const itype = find(all, "/particles", {"itype"});
-  auto const types = itype ? read_column(file, *itype).values : std::vector<double>(snapshot.size(), 1);
+  auto const types =
+      itype ? read_column(file, *itype).values : std::vector<double>(snapshot.size(), 1);
   require(static_cast<Index>(types.size()) == snapshot.size(), "/particles/itype in ", file.path(),
           " has ", types.size(), " values, but there are ", snapshot.size(), " positions");
   auto const& h = snapshot.columns.at("h").values;
@@ -122,8 +124,8 @@ void complete_phantom(InputFile const& file, std::vector<Dataset> const& all,
       continue;
     }
     if (!(type >= 1 && type <= static_cast<double>(masses.size()))) {
-      throw InputError(concat("/particles/itype in ", file.path(), " holds ", types[i], " at index ",
-                              i, ", which /header/massoftype has no mass for"));
+      throw InputError(concat("/particles/itype in ", file.path(), " holds ", types[i],
+                              " at index ", i, ", which /header/massoftype has no mass for"));
     }
     density.values[i] = masses[static_cast<std::size_t>(type) - 1] * std::pow(hfact / h[i], 3);
     kept.push_back(i);
@@ -138,7 +140,8 @@ void complete_gadget(InputFile const& file, std::string const& group, Snapshot& 
   auto const masses = file.attribute("/Header", "MassTable");
   auto const type = static_cast<std::size_t>(group.back() - '0');
   if (!snapshot.has("m") && type < masses.size() && masses[type] > 0) {
-    snapshot.columns["m"] = {"MassTable in " + file.path(), std::vector(snapshot.size(), masses[type])};
+    snapshot.columns["m"] = {"MassTable in " + file.path(),
+                             std::vector(snapshot.size(), masses[type])};
   }
   if (auto const files = file.attribute("/Header", "NumFilesPerSnapshot");
       !files.empty() && files.front() > 1) {
@@ -147,7 +150,8 @@ void complete_gadget(InputFile const& file, std::string const& group, Snapshot& 
   }
 }
 
-std::map<std::string, Dataset> choose_datasets(InputFile const& file, std::vector<Dataset> const& all,
+std::map<std::string, Dataset> choose_datasets(InputFile const& file,
+                                               std::vector<Dataset> const& all,
                                                std::string const& group, ColumnNames const& named)
 {
   std::map<std::string, Dataset> chosen;
@@ -203,14 +207,16 @@ std::optional<std::string> particle_group(InputFile const& file, SnapshotRequest
       return std::nullopt;
     }
   }
-  for (auto const& usual : {concat("/PartType", request.particle_type.value_or(0)), concat("/particles")}) {
+  for (auto const& usual :
+       {concat("/PartType", request.particle_type.value_or(0)), concat("/particles")}) {
     if (groups.count(usual) != 0) {
       return usual;
     }
   }
   require(groups.size() <= 1, file.path(), " has particles in ", groups.size(),
           " groups; choose one with --dataset: ",
-          join(std::vector(groups.begin(), std::next(groups.begin(), std::min<Index>(Index(groups.size()), 50)))));
+          join(std::vector(groups.begin(),
+                           std::next(groups.begin(), std::min<Index>(Index(groups.size()), 50)))));
   return groups.empty() ? std::nullopt : std::optional(*groups.begin());
 }
 
@@ -227,7 +233,8 @@ Snapshot read_snapshot(InputFile const& file, std::string const& group,
   require(count > 0, first.path, " in ", file.path(), " has no particles");
   double values = 0;
   for (auto const& [key, dataset] : chosen) {
-    double const size = std::accumulate(dataset.shape.begin(), dataset.shape.end(), 1.0, std::multiplies<>());
+    double const size =
+        std::accumulate(dataset.shape.begin(), dataset.shape.end(), 1.0, std::multiplies<>());
     bool const fits = key == request.binned ? dataset.shape.size() == 2 && dataset.shape[1] == count
                                             : size == static_cast<double>(count);
     require(key == "xyz" || fits, dataset.path, " in ", file.path(), " has shape ",
@@ -246,10 +253,13 @@ Snapshot read_snapshot(InputFile const& file, std::string const& group,
   }
   snapshot.place = [](Index i) { return concat("index ", i); };
   keep_all(snapshot);
-  bool const phantom = group == "/particles" && snapshot.has("h") && find(all, "/header", {"massoftype"});
+  bool const phantom =
+      group == "/particles" && snapshot.has("h") && find(all, "/header", {"massoftype"});
   bool const own = !file.attribute("/", "format_version").empty();
   if ((phantom || own) && snapshot.has("h")) {
-    auto const removed = [&, &h = snapshot.columns.at("h").values](Index i) { return h[i] < 0 || (phantom && h[i] == 0); };
+    auto const removed = [&, &h = snapshot.columns.at("h").values](Index i) {
+      return h[i] < 0 || (phantom && h[i] == 0);
+    };
     snapshot.kept.erase(std::remove_if(snapshot.kept.begin(), snapshot.kept.end(), removed),
                         snapshot.kept.end());
   }
@@ -261,7 +271,11 @@ Snapshot read_snapshot(InputFile const& file, std::string const& group,
   } else if (gadget) {
     complete_gadget(file, group, snapshot);
   }
-  snapshot.format = phantom ? "Phantom" : gadget ? "Gadget" : own ? "moda" : group.find("/Step#") == 0 ? "H5Part" : "HDF5";
+  snapshot.format = phantom                     ? "Phantom"
+                    : gadget                    ? "Gadget"
+                    : own                       ? "moda"
+                    : group.find("/Step#") == 0 ? "H5Part"
+                                                : "HDF5";
   return snapshot;
 }
 
@@ -274,18 +288,21 @@ Snapshot read_particle_table(std::string const& path, SnapshotRequest const& req
     chosen[key] = table->column(name);
   }
   for (auto const& [key, names] : usual_names()) {
-    for (auto name = names.begin(); name != names.end() && key != "xyz" && chosen.count(key) == 0; ++name) {
+    for (auto name = names.begin(); name != names.end() && key != "xyz" && chosen.count(key) == 0;
+         ++name) {
       if (auto const column = table->named(*name)) {
         chosen[key] = *column;
       }
     }
   }
   require(chosen.count("x") + chosen.count("y") == 2, path,
-          " has no heading that names the columns x and y; name them, as in --columns x=1,y=2,z=3,kappa=4");
+          " has no heading that names the columns x and y; name them, as in --columns "
+          "x=1,y=2,z=3,kappa=4");
   require(!request.particle_type, path, " is a table, which has no particle types");
   require(request.binned.empty(), path, " is a table, which has no axis of bins");
   std::vector<int> columns(chosen.size());
-  std::transform(chosen.begin(), chosen.end(), columns.begin(), [](auto const& c) { return c.second; });
+  std::transform(chosen.begin(), chosen.end(), columns.begin(),
+                 [](auto const& c) { return c.second; });
   auto values = table->read(columns);
   Snapshot snapshot;
   auto next = values.begin();

@@ -28,7 +28,8 @@ std::string_view without_comment(std::string_view line)
 {
   // A spreadsheet quotes a comment that holds its separator, and writes errors such as #N/A.
   auto const first = line.find_first_not_of(" \t\"");
-  if (first == nowhere || (comment_marks.find(line[first]) != nowhere && line.substr(first, 3) != "#N/")) {
+  if (first == nowhere ||
+      (comment_marks.find(line[first]) != nowhere && line.substr(first, 3) != "#N/")) {
     return {};
   }
   return line.substr(0, line.find("# "));
@@ -152,8 +153,7 @@ std::optional<int> Table::named(std::string const& name) const
   for (auto heading = headings_.rbegin(); heading != headings_.rend(); ++heading) {
     auto const names = names_in(*heading, separator_);
     auto const found = std::find(names.begin(), names.end(), plain_name(name));
-    if (found == names.end() || names.size() < 2 ||
-        (separator_ == ' ' && names.size() > width_)) {
+    if (found == names.end() || names.size() < 2 || (separator_ == ' ' && names.size() > width_)) {
       continue;
     }
     require(std::count(names.begin(), names.end(), *found) == 1, path_,
@@ -202,8 +202,9 @@ std::vector<std::vector<double>> Table::read(std::vector<int> const& columns) co
       auto const number = number_in(field);
       if (!number) {
         throw InputError(concat(path_, ", line ", line, ", column ", column + 1,
-                                field.empty() ? " has no value"
-                                              : concat(": \"", field.substr(0, 40), "\" is not a number")));
+                                field.empty()
+                                    ? " has no value"
+                                    : concat(": \"", field.substr(0, 40), "\" is not a number")));
       }
       values[i].push_back(*number);
       comma_line = field.find(',') != nowhere ? line : comma_line;
@@ -211,8 +212,9 @@ std::vector<std::vector<double>> Table::read(std::vector<int> const& columns) co
     }
     return comma_line == 0 || point_line == 0;
   });
-  require(comma_line == 0 || point_line == 0, path_, " has a comma in a number on line ", comma_line,
-          " and a point on line ", point_line, "; save it with one decimal mark and no grouping");
+  require(comma_line == 0 || point_line == 0, path_, " has a comma in a number on line ",
+          comma_line, " and a point on line ", point_line,
+          "; save it with one decimal mark and no grouping");
   return values;
 }
 

@@ -19,12 +19,18 @@ struct XdmfGrid {
 /// `out.h5` gives `out.xdmf`.
 std::string xdmf_path(std::string const& hdf5_path);
 
-/// Describes `fields`, which are datasets of cell values in the root group, of `bytes` each.
-std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid,
-                      std::vector<std::string> const& fields, int bytes);
+/// Datasets in the root group.
+struct XdmfFields {
+  std::vector<std::string> names;
+  /// Of one value.
+  int bytes;
+  /// The length of their leading axis, or 0 if they have none for bins.
+  int bins;
+};
 
-/// The same for fields of particles, which lie at `/positions`.
-std::string xdmf_text(std::string const& hdf5_path, Index particles,
-                      std::vector<std::string> const& fields, int bytes);
+std::string xdmf_text(std::string const& hdf5_path, XdmfGrid const& grid, XdmfFields const& fields);
+
+/// The same for particles, which lie at `/positions`.
+std::string xdmf_text(std::string const& hdf5_path, Index particles, XdmfFields const& fields);
 
 } // namespace moda::io::detail

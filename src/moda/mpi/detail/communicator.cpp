@@ -89,8 +89,8 @@ std::vector<Block3> Communicator::share_blocks(Block3 const& own, PerAxis<Index>
 }
 
 Mailbox::Mailbox(ExecutionSpace const& space, Buffers buffers, char const* label)
-    : space_(space),
-      staged_(buffers == Buffers::staged || (buffers == Buffers::automatic && moda::detail::on_device)),
+    : space_(space), staged_(buffers == Buffers::staged ||
+                             (buffers == Buffers::automatic && moda::detail::on_device)),
       label_(label)
 {
 }
@@ -117,14 +117,16 @@ void Mailbox::seal(Index bytes) const
 void Mailbox::send(Communicator const& comm, int to, Index offset, Index bytes)
 {
   for_each_piece(bytes, [&](Index start, int count) {
-    MPI_Isend(for_mpi() + offset + start, count, MPI_BYTE, to, 0, comm.get(), &requests_.emplace_back());
+    MPI_Isend(for_mpi() + offset + start, count, MPI_BYTE, to, 0, comm.get(),
+              &requests_.emplace_back());
   });
 }
 
 void Mailbox::receive(Communicator const& comm, int from, Index offset, Index bytes)
 {
   for_each_piece(bytes, [&](Index start, int count) {
-    MPI_Irecv(for_mpi() + offset + start, count, MPI_BYTE, from, 0, comm.get(), &requests_.emplace_back());
+    MPI_Irecv(for_mpi() + offset + start, count, MPI_BYTE, from, 0, comm.get(),
+              &requests_.emplace_back());
   });
 }
 

@@ -54,12 +54,14 @@ void Halos::exchange(std::vector<Partner> const& partners, Field<T> const& field
   };
   space_.fence(); // the time of earlier kernels is not communication
   Kokkos::Timer const timer;
-  Index const received = each(&Partner::received, [&](int rank, auto& /*part*/, Index offset, Index bytes) {
-    inbox_.receive(comm_, rank, offset, bytes);
-  });
-  Index const sent = each(&Partner::sent, [&](int /*rank*/, auto& part, Index offset, Index /*bytes*/) {
-    pack<T>(space_, {field.values, field.at}, order, part, outbox_.at<T>(offset));
-  });
+  Index const received =
+      each(&Partner::received, [&](int rank, auto& /*part*/, Index offset, Index bytes) {
+        inbox_.receive(comm_, rank, offset, bytes);
+      });
+  Index const sent =
+      each(&Partner::sent, [&](int /*rank*/, auto& part, Index offset, Index /*bytes*/) {
+        pack<T>(space_, {field.values, field.at}, order, part, outbox_.at<T>(offset));
+      });
   outbox_.seal(sent);
   each(&Partner::sent, [&](int rank, auto& /*part*/, Index offset, Index bytes) {
     outbox_.send(comm_, rank, offset, bytes);

@@ -17,7 +17,9 @@ template <class Body>
 void for_each_packed(ExecutionSpace const& space, char const* label, AxisOrder order,
                      Block3 const& part, Body const& body)
 {
-  using Box = Kokkos::MDRangePolicy<ExecutionSpace, Kokkos::Rank<3, Kokkos::Iterate::Right, Kokkos::Iterate::Right>>;
+  using Box =
+      Kokkos::MDRangePolicy<ExecutionSpace,
+                            Kokkos::Rank<3, Kokkos::Iterate::Right, Kokkos::Iterate::Right>>;
   Cell const first = order.cell(part.first);
   Cell const size = order.cell(part.extents);
   auto const packed = order.strides({part.extents[1] * part.extents[2], part.extents[2], 1});

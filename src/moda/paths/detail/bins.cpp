@@ -17,7 +17,8 @@ Table unlikeness(std::vector<double>& samples)
   for (auto first = samples.begin(); first != samples.end(); first += bin_samples) {
     auto const end = first + bin_samples;
     // A bad opacity is reported by the solve. Far below the largest, all values are alike.
-    std::replace_if(first, end, [](double kappa) { return !(kappa > 0 && kappa < 1e300); }, 1e-300);
+    std::replace_if(
+        first, end, [](double kappa) { return !(kappa > 0 && kappa < 1e300); }, 1e-300);
     double const floor = 1e-12 * *std::max_element(first, end);
     std::transform(first, end, first, [&](double kappa) { return std::log(kappa + floor); });
     double const mean = std::accumulate(first, end, 0.0) / bin_samples;
@@ -74,13 +75,16 @@ std::vector<double> read_samples(ExecutionSpace const& space, Real const* values
         taken(i) = place < 0 ? 0 : values[i / bin_samples * bin_stride + place];
       });
   std::vector<double> samples(taken.size());
-  Kokkos::deep_copy(space, Kokkos::View<double*, Kokkos::HostSpace>(samples.data(), samples.size()), taken);
+  Kokkos::deep_copy(space, Kokkos::View<double*, Kokkos::HostSpace>(samples.data(), samples.size()),
+                    taken);
   space.fence();
   return samples;
 }
 
-template std::vector<double> read_samples(ExecutionSpace const&, float const*, std::vector<Index> const&, Index, Index);
-template std::vector<double> read_samples(ExecutionSpace const&, double const*, std::vector<Index> const&, Index, Index);
+template std::vector<double> read_samples(ExecutionSpace const&, float const*,
+                                          std::vector<Index> const&, Index, Index);
+template std::vector<double> read_samples(ExecutionSpace const&, double const*,
+                                          std::vector<Index> const&, Index, Index);
 
 std::vector<int> choose_representatives(std::vector<double> samples, int paths)
 {

@@ -27,9 +27,8 @@ Frame find_frame(ExecutionSpace const& space, Particles<Real> const& particles)
         Kokkos::MinMax<Real>(range));
     if (!std::isfinite(range.max_val)) {
       require_all(
-          space, positions.extent(0), "the position is NaN or infinite", KOKKOS_LAMBDA(Index i) {
-            return magnitude(positions(i, axis)) < infinity<Real>;
-          });
+          space, positions.extent(0), "the position is NaN or infinite",
+          KOKKOS_LAMBDA(Index i) { return magnitude(positions(i, axis)) < infinity<Real>; });
     }
     low = low.with(axis, range.min_val);
     high = high.with(axis, range.max_val);
@@ -199,7 +198,8 @@ int cut_level(ExecutionSpace const& space, Level<Real> const& level, int first, 
       },
       children);
   Kokkos::parallel_for(
-      "moda::tree::move_particles", chunks, KOKKOS_LAMBDA(Index c) { level.move(level.chunks(c)); });
+      "moda::tree::move_particles", chunks,
+      KOKKOS_LAMBDA(Index c) { level.move(level.chunks(c)); });
   return children;
 }
 

@@ -5,7 +5,8 @@
 
 namespace moda::detail {
 
-/// Throws unless `is_good` holds for each particle, with the number that fail and the first of them.
+/// Throws unless `is_good` holds for each particle, with the number that fail and the first of
+/// them.
 template <class IsGood>
 void require_all(ExecutionSpace const& space, Index particles, char const* fault,
                  IsGood const& is_good)
@@ -23,8 +24,8 @@ void require_all(ExecutionSpace const& space, Index particles, char const* fault
       "moda::tree::first_invalid", all,
       KOKKOS_LAMBDA(Index i, Index & least) { least = is_good(i) ? least : min(least, i); },
       Kokkos::Min<Index>(first));
-  throw InputError(
-      concat(fault, " for ", count, count == 1 ? " particle" : " particles", ", first at index ", first));
+  throw InputError(concat(fault, " for ", count, count == 1 ? " particle" : " particles",
+                          ", first at index ", first));
 }
 
 } // namespace moda::detail

@@ -63,7 +63,7 @@ struct LeafChains {
     Real best_cosine = 0;
     for_each_neighbour(graph, from, [&](int other) {
       Real const cosine = dot(unit(offset(from, other)), direction);
-      if (cosine > best_cosine ) {
+      if (cosine > best_cosine) {
         best = other;
         best_cosine = cosine;
       }

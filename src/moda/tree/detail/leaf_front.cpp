@@ -98,7 +98,8 @@ struct RelaxLeafLabels {
       return chains.depth_by(step, chains.kappa(leaf));
     }
     Vec<Real> const way = chains.offset(leaf, step.leaf);
-    return chains.tau(step.leaf) + max(norm(way) - dot(way, chains.directions(leaf)), Real{0}) / chains.tree.leaves(leaf).width;
+    return chains.tau(step.leaf) + max(norm(way) - dot(way, chains.directions(leaf)), Real{0}) /
+                                       chains.tree.leaves(leaf).width;
   }
 
   /// Returns the depth by the cheapest step: the first of them, if they tie.
@@ -134,8 +135,8 @@ struct RelaxLeafLabels {
   }
 };
 
-/// With `straighten`, a step is measured along the labels' gradient, since the cheapest path zigzags
-/// between the centres and the gradient does not.
+/// With `straighten`, a step is measured along the labels' gradient, since the cheapest path
+/// zigzags between the centres and the gradient does not.
 template <class Real>
 void point_downhill(ExecutionSpace const& space, RelaxLeafLabels<Real> const& rule,
                     LeafFront<Real> const& front, bool straighten)
@@ -143,7 +144,8 @@ void point_downhill(ExecutionSpace const& space, RelaxLeafLabels<Real> const& ru
   LeafChains<Real> const& chains = rule.chains;
   advance(space, "moda::tree::relax_labels", chains, front, rule);
   Kokkos::parallel_for(
-      "moda::tree::choose_cheapest_step", chains.tree.all_leaves(space), KOKKOS_LAMBDA(Index index) {
+      "moda::tree::choose_cheapest_step", chains.tree.all_leaves(space),
+      KOKKOS_LAMBDA(Index index) {
         auto const leaf = static_cast<int>(index);
         if (front.open(leaf) == 0) {
           return;

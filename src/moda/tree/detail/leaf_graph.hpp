@@ -20,7 +20,8 @@ KOKKOS_FORCEINLINE_FUNCTION void for_each_neighbour(LeafGraph const& graph, int 
 }
 
 /// A step joins two places that stand for matter of some width, and crosses this many times each
-/// width. So a dense leaf is not smeared toward a far and thin one, and what neither reaches is vacuum.
+/// width. So a dense leaf is not smeared toward a far and thin one, and what neither reaches is
+/// vacuum.
 template <class Reals>
 KOKKOS_FORCEINLINE_FUNCTION Reals step_factor(Reals length, Reals both_widths)
 {
@@ -34,6 +35,7 @@ struct GraphStorage {
 
 /// Finds the touching leaves, and sets the width of each.
 template <class Real>
-LeafGraph connect_leaves(ExecutionSpace const& space, Tree<Real> const& tree, GraphStorage& storage);
+LeafGraph connect_leaves(ExecutionSpace const& space, Tree<Real> const& tree,
+                         GraphStorage& storage);
 
 } // namespace moda::detail

@@ -27,7 +27,7 @@ struct ChooseParticleSteps {
       for (int i = first; i < min(first + W, end); ++i) {
         steps(i) = escapes(i) != 0 ? chains.step_out(0)
                    : chains.paper  ? TreeStep<Real>{leaf, 0, 0}
-                                   : step_of(i, leaf, static_cast<int>(L::lane(targets, i - first)));
+                                  : step_of(i, leaf, static_cast<int>(L::lane(targets, i - first)));
       }
     }
   }
@@ -119,7 +119,7 @@ template Index take_particle_steps(ExecutionSpace const&, LeafChains<float> cons
                                    Array<TreeStep<float>> const&, ParticleView<float const> const&,
                                    ParticleView<float> const&);
 template Index take_particle_steps(ExecutionSpace const&, LeafChains<double> const&,
-                                   Array<TreeStep<double>> const&, ParticleView<double const> const&,
-                                   ParticleView<double> const&);
+                                   Array<TreeStep<double>> const&,
+                                   ParticleView<double const> const&, ParticleView<double> const&);
 
 } // namespace moda::detail

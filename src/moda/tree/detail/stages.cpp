@@ -169,9 +169,12 @@ void TreeStages<Real>::integrate(Values const& kappa, ParticleView<Real> const& 
 }
 
 template <class Real>
-void TreeStages<Real>::solve_bins(GridView<Real const, 2> const& kappa, GridView<Real, 2> const& tau, int paths)
+void TreeStages<Real>::solve_bins(GridView<Real const, 2> const& kappa,
+                                  GridView<Real, 2> const& tau, int paths)
 {
-  auto const bin_of = [](auto const& bins, int bin) { return Kokkos::subview(bins, bin, Kokkos::ALL); };
+  auto const bin_of = [](auto const& bins, int bin) {
+    return Kokkos::subview(bins, bin, Kokkos::ALL);
+  };
   require_bins(kappa.extent(0), tau.extent(0), paths);
   require_fields(bin_of(kappa, 0), "kappa", bin_of(tau, 0));
   auto const representatives = share_paths(kappa.extent(0), paths, [&] {

@@ -80,7 +80,8 @@ struct FindExits {
     // The leaves that set the root's box need no test, so some exit always exists.
     bool outside = holds_outermost(leaf);
     for (int d = 0; d < direction_count && !outside && crowding[best] < Real(0.6); ++d) {
-      outside = crowding[d] < Real(0.8) && cone_is_empty(farthest(leaf, directions[d]), directions[d]);
+      outside =
+          crowding[d] < Real(0.8) && cone_is_empty(farthest(leaf, directions[d]), directions[d]);
     }
     Vec<Real> const outward = directions[best];
     return {outward, outside ? max(dot(farthest(leaf, outward) - own.centre, outward), Real{0}) +
