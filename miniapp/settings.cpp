@@ -279,7 +279,7 @@ Settings parse_settings(Arguments const& arguments)
 bool Settings::needs_ye() const
 {
   return std::any_of(neutrinos.begin(), neutrinos.end(),
-                     [](Neutrinos const& n) { return n.species != Species::heavy; });
+                     [](Neutrinos const& bin) { return bin.species != Species::heavy; });
 }
 
 void refuse_options_for(Domain other, Settings const& s)
