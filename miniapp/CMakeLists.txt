@@ -37,3 +37,7 @@ add_executable(moda_program main.cpp)
 target_link_libraries(moda_program PRIVATE moda_miniapp)
 set_target_properties(moda_program PROPERTIES OUTPUT_NAME moda)
 moda_set_flags(moda_program)
+
+add_executable(moda_sort_time ../perf/sort_time.cpp)
+moda_set_flags(moda_sort_time)
+add_dependencies(moda_program moda_sort_time) # perf/ratios.py looks for it beside the program

@@ -13,6 +13,7 @@ from matplotlib.ticker import NullFormatter
 
 Study = dict[str, Any]
 METHODS = ["moda", "local-rays", "shared-rays", "global-rays"]
+METHODS += ["shortest", "relax6", "relax26", "eikonal"]
 LOOKS = ["o-", "s--", "^:", "D-."]  # one for each file
 
 
@@ -20,6 +21,8 @@ def load(path: Path) -> Study:
     try:
         study: Study = json.loads(path.read_text(encoding="utf-8"))
         study["runs"] = [r for r in study["runs"] if r["verified"] and not r["oversubscribed"]]
+        for record in study["runs"] + study["efficiency"]:
+            record["threads"] *= record["ranks"]
     except (OSError, ValueError, KeyError, TypeError) as error:
         raise SystemExit(f"{path} is not a result of moda sweep: {error!r}") from error
     if not study["runs"]:
@@ -73,7 +76,7 @@ def draw_stages(axes: Axes, studies: dict[str, Study]) -> None:
     ]
     left = [0.0] * len(bars)
     stages = dict.fromkeys(stage for _, run in bars for stage in run["stages"])
-    for colour, stage in enumerate(stages, start=len(METHODS)):
+    for colour, stage in enumerate(stages, start=4):
         widths = [1e9 * run["stages"].get(stage, 0) / run["cells"] for _, run in bars]
         axes.barh(range(len(bars)), widths, left=left, label=stage, color=f"C{colour}")
         left = [a + b for a, b in zip(left, widths, strict=True)]
@@ -99,7 +102,7 @@ def draw(studies: dict[str, Study]) -> Figure:
     efficiency.axhline(1, color="0.6", linewidth=0.8)
     efficiency.set_ylim(0, max(1.1, efficiency.get_ylim()[1]))
     efficiency.set(
-        xlabel="Threads", ylabel="\N{GREEK SMALL LETTER ETA}", title="Parallel efficiency"
+        xlabel="Threads, on all ranks", ylabel="\N{GREEK SMALL LETTER ETA}", title="Parallel efficiency"
     )
     for axes in (times, efficiency, stages):
         if axes.get_legend_handles_labels()[0]:

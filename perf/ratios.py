@@ -1,4 +1,4 @@
-#!/usr/bin/env python3
+#!/usr/bin/python3
 """Measures the speed, memory and accuracy targets. Run it on an idle machine.
 
 Each round runs every case once, so a change in the machine's speed falls on both sides of a ratio.
@@ -7,19 +7,18 @@ A figure is the median over the rounds. The exit status is 1 if a target is miss
 
 from __future__ import annotations
 
-import argparse
-import json
+import functools
 import math
-import os
 import statistics
-import subprocess
 import sys
+import tempfile
 from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import Any
 
-Report = dict[str, Any]
+import h5py
+import numpy as np
+from program import Program, Report, parser_with_program
 
 
 @dataclass(frozen=True)
@@ -53,8 +52,24 @@ def gain_from_lanes(scalar: Report, lanes: Report) -> float:
     return slower(scalar, lanes)
 
 
-def eta(one_thread: Report, several: Report) -> float:
-    return slower(one_thread, several) / int(several["threads"])
+def eta(one: Report, several: Report) -> float:
+    return slower(one, several) / int(several["threads"] * several["ranks"])
+
+
+def larger(a: Report, b: Report) -> float:
+    return float(a["peak_memory_bytes"] / b["peak_memory_bytes"])
+
+
+def largest_error(report: Report) -> float:
+    return float(100 * report["error"]["max"])
+
+
+def added_error(report: Report) -> float:
+    return float(100 * report["added_error"]["mean"])
+
+
+def order(coarse: Report, twice_as_fine: Report) -> float:
+    return math.log2(percent_error(coarse) / percent_error(twice_as_fine))
 
 
 def exponent(*reports: Report) -> float:
@@ -63,7 +78,7 @@ def exponent(*reports: Report) -> float:
     return statistics.linear_regression(cells, seconds).slope
 
 
-def targets(lanes: int) -> list[Target]:
+def grid_targets(lanes: int) -> list[Target]:
     test2 = "--problem test2"
     rays = "--n 200 --method local-rays --warmup 0"
     return [
@@ -92,32 +107,103 @@ def targets(lanes: int) -> list[Target]:
     ]
 
 
-def run(program: Path, case: str) -> Report:
-    command = [str(program), "--threads", "2", "--repeat", "2", *case.split(), "--json", "-"]
-    bound = {"OMP_PROC_BIND": "spread", "OMP_PLACES": "cores", **os.environ}
-    done = subprocess.run(command, env=bound, stdout=subprocess.PIPE, check=False)
-    if done.returncode != 0:
-        sys.exit(f"moda {case} failed")
-    report: Report = json.loads(done.stdout)
-    return report
+def tree_targets() -> list[Target]:
+    errors = [
+        Target(f"mean error, {name}, {p}, %", (f"{case} --problem {p}",), percent_error, True, most)
+        for name, case, limits in (
+            ("1e5 leaves", "--particles 1e5 --leaf-size 1", (19, 27)),
+            ("1e6 particles", "--particles 1e6", (13, 21)),
+        )
+        for p, most in zip(("test1", "test2"), limits, strict=True)
+    ]
+    full, tenth = "--problem collision", "--problem collision --particles 8e5"
+    return [
+        *errors,
+        Target("collision / std::sort", (full, "sort"), slower, True, 10),
+        Target("bytes a particle", (full,), bytes_a_cell, True, 150),
+        Target("8e6 / 8e5 particles", (full, tenth), slower, True, 13),
+    ]
+
+
+def rank_targets() -> list[Target]:
+    halo = "--threads 1 --decomposition halo --n"
+    pair = (f"{halo} 400", f"2 ranks {halo} 400")
+    eight = (f"8 ranks {halo} 600 --repeat 1", "--n 600")
+    return [
+        Target("eta, 2 ranks, 400^3", pair, eta, False, 0.8),
+        Target("memory, 1 of 8 ranks / 1, 600^3", eight, larger, True, 0.25),
+    ]
+
+
+def bin_targets() -> list[Target]:
+    return [
+        Target("20 solves / 3 paths", ("bins", "bins --paths 3"), slower, False, 3),
+        Target("added error, 3 paths, %", ("bins --paths 3",), added_error, True, 2),
+    ]
+
+
+def method_targets() -> list[Target]:
+    chosen = []
+    for problem, shortest_limit, eikonal_limit in (("test1", 1.4, 0.2), ("test2", 1.9, 0.7)):
+        shortest = f"--problem {problem} --method shortest --n 200"
+        coarse, fine = (f"--problem {problem} --method eikonal --n {n}" for n in (100, 200))
+        chosen += [
+            Target(f"shortest, {problem}, mean %", (shortest,), percent_error, True, shortest_limit),
+            Target(f"shortest, {problem}, largest %", (shortest,), largest_error, True, 7),
+            Target(f"eikonal, {problem}, mean %", (fine,), percent_error, True, eikonal_limit),
+            Target(f"eikonal, {problem}, order", (coarse, fine), order, False, 1.5),
+        ]
+    pair = ("--problem test1 --method shortest --n 200", "--n 200")
+    return [*chosen, Target("shortest / MODA, 200^3", pair, slower, True, 6)]
+
+
+@functools.cache
+def bins_file(moda: Program, folder: Path) -> Path:
+    """No two bins are alike: they run from scattering to absorption, and from flat to steep."""
+    path = folder / "bins.h5"
+    moda("--problem merger --species anue --neutrino-opacity total,effective", "--output", path)
+    with h5py.File(path, "a") as file:
+        total, effective = 1e-2 * file["kappa"][...]
+        file["bins"] = [
+            (total ** (1 - t) * effective**t) ** (0.8 + 0.4 * t)
+            for t in np.linspace(0, 1, 20).tolist()
+        ]
+    return path
+
+
+def run(moda: Program, case: str, folder: Path) -> Report:
+    """A case is options, which "K ranks" or "bins" may lead; or "sort"."""
+    if case == "sort":
+        return Program(moda.path.with_name("moda_sort_time"))("")
+    ranks, _, options = case.rpartition(" ranks ")
+    files: tuple[str | Path, ...] = ()
+    if options.startswith("bins"):
+        options = f"--{options} --dataset bins --escape-mask escape"
+        files = ("--input", bins_file(moda, folder))
+    return moda(f"--threads 2 --repeat 2 {options}", *files, ranks=int(ranks or 0))
 
 
 def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__)
-    built = Path(__file__).resolve().parents[1] / "build/release/bin/moda"
-    parser.add_argument("--program", type=Path, default=built)
+    parser = parser_with_program(__doc__)
     parser.add_argument("--rounds", type=int, default=3)
-    parser.add_argument("--only", default="", help="the targets whose name holds this text")
+    parser.add_argument("--only", default="", help="the targets whose group or name holds this")
     arguments = parser.parse_args()
-    if not arguments.program.is_file():
-        parser.error(f"there is no {arguments.program}; build it with ./quickstart.sh")
+    moda = arguments.program
 
-    first = run(arguments.program, "--n 8")
-    chosen = [t for t in targets(first["build"]["lanes"]) if arguments.only in t.name]
+    first = moda("--n 8")
+    groups = {
+        "grid": grid_targets(first["build"]["lanes"]),
+        "tree": tree_targets(),
+        "ranks": rank_targets(),
+        "bins": bin_targets(),
+        "methods": method_targets(),
+    }
+    chosen = [t for name, group in groups.items() for t in group if arguments.only in name + t.name]
     if not chosen or arguments.rounds < 1:
         parser.error("there is nothing to measure")
     cases = dict.fromkeys(case for target in chosen for case in target.cases)
-    rounds = [{c: run(arguments.program, c) for c in cases} for _ in range(arguments.rounds)]
+    with tempfile.TemporaryDirectory() as folder:
+        rounds = [{c: run(moda, c, Path(folder)) for c in cases} for _ in range(arguments.rounds)]
 
     print(f"{first['hardware']['cpu']}, {first['backend']}, {first['build']['lanes']} lanes")
     print(f"{'':36} {'median':>8} {'least':>8} {'most':>8}  target")

@@ -1,5 +1,5 @@
 // What a Kokkos tool sees of the solvers.
-#include "support/views.hpp"
+#include "support/cloud.hpp"
 
 #include <gmock/gmock.h>
 
@@ -81,8 +81,12 @@ TEST_F(Tools, EveryKernelAndViewIsLabelled)
   for (auto const rays : {moda::Rays::local, moda::Rays::local_shared, moda::Rays::global}) {
     moda::RaySolver<float, 3>({}, geometry_of(scene), rays).solve(kappa, tau);
   }
+  moda::Options options;
+  options.method = moda::Method::eikonal;
+  moda::GridSolver<float, 3>({}, geometry_of(scene), options).solve(kappa, tau);
+  ball(1000).depths<float>();
   // Kokkos 3 gives the last name to its threads' scratch. A View without a label has an empty one.
-  auto const labelled = Each(AnyOf(StartsWith("moda::"), StartsWith("Kokkos::"), "[unlabeled]"));
+  auto const labelled = Each(AnyOf(StartsWith("moda::"), StartsWith("Kokkos"), "[unlabeled]"));
   EXPECT_THAT(seen.kernels, labelled);
   EXPECT_THAT(seen.allocations, labelled);
   EXPECT_THAT(seen.kernels, Contains("moda::grid::relax_labels"));
@@ -99,6 +103,20 @@ TEST_F(Tools, ASecondSolveAllocatesNothingAndCopiesNoField)
     moda::RaySolver<float, 3> ray_solver({}, geometry_of(scene), rays);
     expect_a_quiet_second_solve(ray_solver);
   }
+}
+
+TEST_F(Tools, ASecondSolveOnATreeAllocatesNothing)
+{
+  Cloud const star = ball(5000);
+  auto const particles = star.particles<float>();
+  auto const opacity = list_on_device<float>(star.kappa);
+  auto const depth = list_on_device<float>(star.kappa);
+  moda::TreeSolver<float> solver({});
+  solver.solve(particles, opacity, depth);
+  Recorder const seen;
+  solver.solve(particles, opacity, depth);
+  EXPECT_THAT(seen.kernels, Contains("moda::tree::shell_search"));
+  EXPECT_THAT(seen.allocations, IsEmpty());
 }
 
 } // namespace

@@ -63,6 +63,7 @@ TEST_P(RandomScene, AgreesWithTheSerialReference)
 {
   scene.spacing = {0.93, 1.0, 1.17};
   scene.options.samples = 64;
+  scene.options.paper = false; // its loop rule has a test of its own
   for (Index i = 0; i < scene.size(); ++i) {
     scene.kappa[i] =
         (std::min(scene.kappa[i], 100.0) + 0.01) * (1 + 1e-3 * std::sin(double(i * i)));

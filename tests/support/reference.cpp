@@ -114,6 +114,13 @@ Vector direction_from(Scene const& scene, std::vector<std::vector<Sample>> const
   return {};
 }
 
+bool method_has(Scene const& scene, Triple step)
+{
+  Index const squared = step[0] * step[0] + step[1] * step[1] + step[2] * step[2];
+  return (scene.options.method != moda::Method::relax6 || squared == 1) &&
+         (scene.options.method != moda::Method::relax26 || squared <= 3);
+}
+
 } // namespace
 
 std::vector<Triple> const& all_steps()
@@ -217,7 +224,7 @@ std::vector<double> fill_least_cost(Scene const& scene, std::vector<double> tau)
     }
     for (Triple const& step : all_steps()) {
       Triple const from = plus(scene.cell(i), step, -1);
-      if (!scene.contains(from) || std::isfinite(given[scene.place(from)])) {
+      if (!scene.contains(from) || std::isfinite(given[scene.place(from)]) || !method_has(scene, step)) {
         continue;
       }
       if (double const through = depth + cost(scene, from, step);

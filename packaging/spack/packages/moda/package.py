@@ -4,7 +4,7 @@ from spack.package import *
 
 
 class Moda(CMakePackage, CudaPackage, ROCmPackage):
-    """Optical depths on grids by the MODA algorithm: a Kokkos library and mini-app."""
+    """Optical depths on grids and particles by the MODA algorithm: a Kokkos library and mini-app."""
 
     git = Path(__file__).resolve().parents[4].as_uri()  # the clone that holds this recipe
 
@@ -15,12 +15,16 @@ class Moda(CMakePackage, CudaPackage, ROCmPackage):
     variant("openmp", default=True, description="Use Kokkos's OpenMP back end")
     variant("hdf5", default=True, description="Build moda::io and the moda program")
 
+    variant("mpi", default=True, description="Build moda::mpi")
+
     conflicts("+cuda", when="+rocm")
 
     depends_on("c", type="build", when="+hdf5")
     depends_on("cxx", type="build")
     depends_on("cmake@3.25:", type="build")
     depends_on("kokkos@4:")
+    depends_on("kokkos-kernels")
+    depends_on("mpi", when="+mpi")
     for backend in ("openmp", "cuda", "rocm"):
         depends_on(f"kokkos+{backend}", when=f"+{backend}")
         depends_on(f"kokkos~{backend}", when=f"~{backend}")
@@ -31,14 +35,15 @@ class Moda(CMakePackage, CudaPackage, ROCmPackage):
         depends_on(f"kokkos amdgpu_target={arch}", when=f"+rocm amdgpu_target={arch}")
 
     with when("+hdf5"):
-        depends_on("hdf5~mpi")
-        depends_on("kokkos-kernels")
+        depends_on("hdf5+mpi", when="+mpi")
+        depends_on("hdf5~mpi", when="~mpi")
         depends_on("cli11", type="build")
         depends_on("nlohmann-json", type="build")
 
     def cmake_args(self) -> list[str]:
         arguments = [
             self.define_from_variant("MODA_ENABLE_IO", "hdf5"),
+            self.define_from_variant("MODA_ENABLE_MPI", "mpi"),
             self.define("MODA_BUILD_TESTS", False),
             self.define("MODA_NATIVE", False),  # Spack sets the target
         ]

@@ -1,0 +1,81 @@
+#!/usr/bin/python3
+"""Time and error beside the tools that users would reach for, on the same fields in one run."""
+
+import tempfile
+import time
+from pathlib import Path
+
+import h5py
+import numpy as np
+from program import Program, parser_with_program
+from results import ESCAPE_RADIUS, load, radii, relative_errors
+
+
+def fast_marching(output: Path) -> tuple[float, float]:
+    """Seconds and mean error of second-order scikit-fmm on a grid of test 1 or 2.
+
+    It is given the exact escape sphere, and only the cells that it needs.
+    """
+    import skfmm
+
+    result = load(output)
+    with h5py.File(output) as file:
+        speed = 1 / np.maximum(file["kappa"][...].astype(float), 1e-12)
+    width = result.attributes["spacing"][0]
+    inside = ESCAPE_RADIUS - radii(result).astype(float)
+    level_set = np.ma.MaskedArray(inside, inside < -3 * width)
+    start = time.perf_counter()
+    depth = skfmm.travel_time(level_set, speed, dx=width, order=2)
+    seconds = time.perf_counter() - start
+    result.tau = depth.filled(0) + result.attributes["tau_boundary"]
+    return seconds, mean_size(relative_errors(result))
+
+
+def least_column(output: Path) -> tuple[float, float]:
+    """The same for the least of pytreegrav's six default rays, on particles of test 1 or 2."""
+    from pytreegrav import ColumnDensity
+
+    result = load(output)
+    with h5py.File(output) as file:
+        inside = file["escape"][...] == 0
+        masses = file["kappa"][...].astype(float) * 600**3 / len(inside)
+        particles = file["positions"][...][inside], masses[inside], file["h"][...][inside]
+    particles = tuple(np.ascontiguousarray(values, float) for values in particles)
+    ColumnDensity(*(values[:100] for values in particles), parallel=True)  # it compiles itself
+    start = time.perf_counter()
+    columns = ColumnDensity(*particles, parallel=True)
+    seconds = time.perf_counter() - start
+    result.tau[inside] = columns.min(axis=1) + result.attributes["tau_boundary"]
+    return seconds, mean_size(relative_errors(result))
+
+
+def mean_size(errors: object) -> float:
+    return float(np.nanmean(np.abs(np.asarray(errors))))
+
+
+def main() -> None:
+    parser = parser_with_program(__doc__)
+    parser.add_argument("peer", choices=["scikit-fmm", "pytreegrav"])
+    arguments = parser.parse_args()
+    moda: Program = arguments.program
+    peer, cases = {
+        "scikit-fmm": (fast_marching, ["--n 200 --method eikonal"]),
+        "pytreegrav": (least_column, ["--particles 1e5 --leaf-size 1", "--particles 1e6"]),
+    }[arguments.peer]
+    with tempfile.TemporaryDirectory() as folder:
+        output = Path(folder, "result.h5")
+        for case in (f"--problem {p} {c}" for c in cases for p in ("test1", "test2")):
+            report = moda(case, "--output", output)
+            try:
+                seconds, error = peer(output)
+            except ImportError as missing:
+                raise SystemExit(f"{missing}; try pip install {arguments.peer}") from missing
+            print(
+                f"{case}: {report['seconds']:.3g} s, {report['error']['mean']:.2%}; "
+                f"{arguments.peer}: {seconds:.3g} s, {error:.2%}; "
+                f"{seconds / report['seconds']:.3g} times as long"
+            )
+
+
+if __name__ == "__main__":
+    main()

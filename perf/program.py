@@ -1,0 +1,44 @@
+"""Runs moda for the scripts beside this one."""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+Report = dict[str, Any]
+
+
+@dataclass(frozen=True)
+class Program:
+    path: Path
+
+    def __call__(self, options: str, *files: str | Path, ranks: int = 0) -> Report:
+        """The report of a verified run. `options` are split at spaces, and `files` are not."""
+        launcher = ["mpirun", "-n", str(ranks)] if ranks else []
+        bound = {"OMP_PROC_BIND": "spread", "OMP_PLACES": "cores"}
+        if ranks > (os.cpu_count() or 1):
+            launcher += ["--oversubscribe", "--bind-to", "none"]
+            bound = {"OMP_PROC_BIND": "false"}
+        command = [*launcher, str(self.path), *options.split(), *map(str, files), "--json", "-"]
+        done = subprocess.run(command, env=bound | os.environ, stdout=subprocess.PIPE, check=False)
+        if done.returncode != 0:
+            sys.exit(f"moda {options} ended with status {done.returncode}")
+        report: Report = json.loads(done.stdout)
+        return report
+
+
+def to_program(text: str) -> Program:
+    if not Path(text).is_file():
+        raise argparse.ArgumentTypeError(f"there is no {text}; build it with ./quickstart.sh")
+    return Program(Path(text).resolve())
+
+
+def parser_with_program(description: str | None) -> argparse.ArgumentParser:
+    parser = argparse.ArgumentParser(description=description)
+    built = Path(__file__).resolve().parents[1] / "build/release/bin/moda"
+    parser.add_argument("--program", type=to_program, default=str(built))
+    return parser

@@ -1,0 +1,179 @@
+// Runs under mpirun. Every rank solves the whole scene too, and compares its block with that.
+#include "support/checks.hpp"
+#include "support/views.hpp"
+
+#include <moda/mpi/gather.hpp>
+#include <moda/mpi/halo_solver.hpp>
+
+#include <random>
+
+namespace testing_support {
+namespace {
+
+using Block = moda::mpi::Block<3>;
+using testing::HasSubstr;
+
+int own_rank()
+{
+  int rank = 0;
+  MPI_Comm_rank(MPI_COMM_WORLD, &rank);
+  return rank;
+}
+
+int rank_count()
+{
+  int size = 0;
+  MPI_Comm_size(MPI_COMM_WORLD, &size);
+  return size;
+}
+
+/// Cuts a random block at a random place for each further rank, so some are thin or empty.
+Block random_block(Triple extents, unsigned seed)
+{
+  std::mt19937 random(seed);
+  std::vector<Block> blocks{{{}, extents}};
+  while (static_cast<int>(blocks.size()) < rank_count()) {
+    Block& low = blocks[random() % blocks.size()];
+    auto const axis = random() % 3;
+    auto const cut = static_cast<Index>(random() % (low.extents[axis] + 1));
+    Block high = low;
+    low.extents[axis] = cut;
+    high.first[axis] += cut;
+    high.extents[axis] -= cut;
+    blocks.push_back(high);
+  }
+  return blocks[own_rank()];
+}
+
+/// The cells of `block` in a View that starts at `origin`.
+template <class View>
+auto part(View const& view, Block const& block, Triple origin = {})
+{
+  auto const range = [&](int axis) {
+    Index const first = moda::mpi::cells_of(block) != 0 ? block.first[axis] - origin[axis] : 0;
+    return Kokkos::pair<Index, Index>(
+        first, first + (moda::mpi::cells_of(block) != 0 ? block.extents[axis] : 0));
+  };
+  return Kokkos::subview(view, range(0), range(1), range(2));
+}
+
+template <class Found>
+void expect_block_of(Scene const& scene, Block const& block, Found const& found)
+{
+  auto const whole = to_device<float>(scene, solve<float>(scene).tau);
+  if (moda::mpi::cells_of(block) != 0) {
+    EXPECT_TRUE(all_near(to_host(found), to_host(part(whole, block)), 0));
+  }
+}
+
+template <class Layout>
+void check_halo_solver(Scene const& scene, Block const& block, moda::mpi::Buffers buffers)
+{
+  auto geometry = geometry_of(scene);
+  if (!scene.mask.empty()) {
+    geometry.escape_mask = part(geometry.escape_mask, block);
+  }
+  Block const held = moda::mpi::with_halo(geometry, block, scene.options);
+  using Field = Kokkos::View<float***, Layout>;
+  Field const kappa("moda::test::kappa", held.extents[0], held.extents[1], held.extents[2]);
+  Field const tau("moda::test::tau", held.extents[0], held.extents[1], held.extents[2]);
+  Kokkos::deep_copy(part(kappa, block, held.first),
+                    part(to_device<float>(scene, scene.kappa), block));
+  moda::mpi::HaloSolver<float, 3> solver({}, MPI_COMM_WORLD, geometry, block, scene.options,
+                                         buffers);
+  solver.solve(kappa, tau);
+  expect_block_of(scene, block, part(tau, block, held.first));
+  Kokkos::deep_copy(tau, NAN);
+  if (scene.options.method != moda::Method::eikonal) {
+    solver.integrate(kappa, tau);
+    expect_block_of(scene, block, part(tau, block, held.first));
+  }
+}
+
+class RandomBlocks : public testing::TestWithParam<unsigned> {
+protected:
+  Scene scene = random_scene(GetParam());
+  Block block = random_block(scene.extents, GetParam());
+  moda::mpi::Buffers buffers =
+      GetParam() % 2 == 0 ? moda::mpi::Buffers::staged : moda::mpi::Buffers::automatic;
+};
+
+TEST_P(RandomBlocks, HalosGiveTheBitsOfOneProcess)
+{
+  scene.options.max_radius = scene.options.max_radius != 0 ? scene.options.max_radius : 16;
+  for (auto const method : {moda::Method::moda, moda::Method::shortest, moda::Method::eikonal}) {
+    scene.options.method = method;
+    (own_rank() % 2 == 0 ? check_halo_solver<Kokkos::LayoutRight>
+                         : check_halo_solver<Kokkos::LayoutLeft>)(scene, block, buffers);
+  }
+}
+
+TEST_P(RandomBlocks, GatheringGivesTheBitsOfOneProcess)
+{
+  constexpr int bins = 3;
+  auto const bin_of = [](auto const& view, int bin) {
+    return Kokkos::subview(view, bin, Kokkos::ALL, Kokkos::ALL, Kokkos::ALL);
+  };
+  auto const& n = block.extents;
+  Kokkos::View<float****> const kappa("moda::test::kappa", bins, n[0], n[1], n[2]);
+  Kokkos::View<float****> const tau("moda::test::tau", bins, n[0], n[1], n[2]);
+  std::vector<Scene> scenes(bins, scene);
+  for (int bin = 0; bin < bins && kappa.size() != 0; ++bin) {
+    auto& values = scenes[bin].kappa;
+    std::rotate(values.begin(), values.begin() + bin * scene.size() / bins, values.end());
+    Kokkos::deep_copy(bin_of(kappa, bin), part(to_device<float>(scene, values), block));
+  }
+  moda::mpi::Gather<float, 3> gather({}, MPI_COMM_WORLD, scene.extents, block, bins,
+                                     1 + static_cast<int>(GetParam()) % rank_count(), buffers);
+  gather.start(kappa);
+  Kokkos::deep_copy(kappa, NAN); // the host code steps on
+  gather.finish(tau, [&](auto const& all_kappa, auto const& all_tau) {
+    moda::GridSolver<float, 3>({}, geometry_of(scene), scene.options)
+        .solve_bins(all_kappa, all_tau);
+  });
+  for (int bin = 0; bin < bins && tau.size() != 0; ++bin) {
+    expect_block_of(scenes[bin], block, bin_of(tau, bin));
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomBlocks, testing::Range(0U, 18U));
+
+TEST(Ranks, AFaultOnOneIsThrownOnAllAndTheyGoOn)
+{
+  moda::GridGeometry<2> const geometry({Index{10} * rank_count(), 30});
+  moda::mpi::Block<2> block{{Index{10} * own_rank(), 0}, {10, 30}};
+  auto const held = moda::mpi::with_halo(geometry, block);
+  using Field = Kokkos::View<double**>;
+  Field const kappa("moda::test::kappa", held.extents[0], 30);
+  Field const tau("moda::test::tau", held.extents[0], 30);
+  bool const faulty = own_rank() == 1;
+  moda::mpi::HaloSolver<double, 2> solver({}, MPI_COMM_WORLD, geometry, block);
+
+  Kokkos::deep_copy(Kokkos::subview(kappa, block.first[0] - held.first[0], 4), faulty ? NAN : 1.0);
+  EXPECT_THAT(refusal([&] { solver.solve(kappa, tau); }), HasSubstr("index (10, 4)"));
+  Kokkos::deep_copy(kappa, 1.0);
+  EXPECT_THAT(refusal([&] { solver.solve(kappa, faulty ? Field("moda::test::tau", 3, 3) : tau); }),
+              HasSubstr("(3, 3)"));
+  solver.solve(kappa, tau);
+  EXPECT_GT(solver.traffic().rounds, 0);
+
+  block.extents[0] += faulty ? -1 : 0;
+  EXPECT_THAT(
+      refusal([&] { moda::mpi::HaloSolver<double, 2>({}, MPI_COMM_WORLD, geometry, block); }),
+      HasSubstr("blocks"));
+}
+
+} // namespace
+} // namespace testing_support
+
+int main(int argc, char** argv)
+{
+  int provided = 0;
+  MPI_Init_thread(&argc, &argv, MPI_THREAD_FUNNELED, &provided);
+  testing::InitGoogleTest(&argc, argv);
+  Kokkos::initialize(argc, argv);
+  int const status = RUN_ALL_TESTS();
+  Kokkos::finalize();
+  MPI_Finalize();
+  return status;
+}

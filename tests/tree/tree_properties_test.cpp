@@ -1,0 +1,176 @@
+// What holds for any particles, on seeded random ones.
+#include "support/checks.hpp"
+#include "support/cloud.hpp"
+
+#include <moda/tree/detail/bisection.hpp>
+#include <moda/tree/detail/leaf_graph.hpp>
+
+#include <KokkosKernels_Handle.hpp>
+#include <KokkosSparse_sptrsv.hpp>
+
+#include <numeric>
+#include <set>
+
+namespace testing_support {
+namespace {
+
+template <class View>
+auto mirrored(View const& view)
+{
+  return Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, view);
+}
+
+/// Solves x[i] - x[before[i]] = b[i], where before[i] is below i, or negative if there is none.
+std::vector<double> solve_triangular(std::vector<int> const& before, std::vector<double> const& b)
+{
+  std::vector<int> rows{0};
+  std::vector<int> columns;
+  std::vector<double> values;
+  for (int i = 0; i < static_cast<int>(b.size()); ++i) {
+    if (before[i] >= 0) {
+      columns.push_back(before[i]);
+      values.push_back(-1);
+    }
+    columns.push_back(i);
+    values.push_back(1);
+    rows.push_back(static_cast<int>(columns.size()));
+  }
+  namespace sparse = KokkosSparse::Experimental;
+  KokkosKernels::Experimental::KokkosKernelsHandle<int, int, double, moda::ExecutionSpace,
+                                                   moda::MemorySpace, moda::MemorySpace>
+      handle;
+  handle.create_sptrsv_handle(sparse::SPTRSVAlgorithm::SEQLVLSCHD_RP, static_cast<int>(b.size()),
+                              true);
+  auto const row_map = list_on_device<int>(rows);
+  auto const entries = list_on_device<int>(columns);
+  auto const x = list_on_device<double>(b);
+  {
+    using namespace KokkosSparse; // the functions left Experimental in version 4.6
+    using namespace sparse;
+    sptrsv_symbolic(&handle, row_map, entries);
+    sptrsv_solve(&handle, row_map, entries, list_on_device<double>(values),
+                 list_on_device<double>(b), x);
+  }
+  Kokkos::fence();
+  return to_host(x);
+}
+
+/// The depths along the solver's kept paths, as a sparse triangular system.
+std::vector<double> depths_along(moda::TreePaths<double> const& paths, Cloud const& cloud)
+{
+  auto const order = mirrored(paths.order);
+  auto const starts = mirrored(paths.starts);
+  auto const leaf_steps = mirrored(paths.leaf_steps);
+  auto const particle_steps = mirrored(paths.particle_steps);
+  int const leaves = leaf_steps.extent_int(0);
+  std::vector<double> mean(leaves);
+  std::vector<int> length(leaves);
+  for (int leaf = 0; leaf < leaves; ++leaf) {
+    for (int i = starts(leaf); i < starts(leaf + 1); ++i) {
+      mean[leaf] += cloud.kappa[order(i)] / (starts(leaf + 1) - starts(leaf));
+    }
+    for (int next = leaf; next >= 0 && length[leaf] <= leaves; next = leaf_steps(next).leaf) {
+      ++length[leaf];
+    }
+    EXPECT_LE(length[leaf], leaves) << "the chain from leaf " << leaf << " never escapes";
+  }
+  std::vector<int> sorted(leaves);
+  std::iota(sorted.begin(), sorted.end(), 0);
+  std::sort(sorted.begin(), sorted.end(), [&](int a, int b) { return length[a] < length[b]; });
+
+  std::vector<int> row_of(leaves);
+  std::vector<int> before;
+  std::vector<double> costs;
+  auto const add_row = [&](moda::TreeStep<double> const& step, double own) {
+    before.push_back(step.leaf < 0 ? -1 : row_of[step.leaf]);
+    costs.push_back(step.own_length * own + (step.leaf < 0 ? cloud.options.tau_boundary
+                                                           : step.next_length * mean[step.leaf]));
+  };
+  for (int const leaf : sorted) {
+    row_of[leaf] = static_cast<int>(costs.size());
+    add_row(leaf_steps(leaf), mean[leaf]);
+  }
+  for (int i = 0; i < cloud.size(); ++i) {
+    add_row(particle_steps(i), cloud.kappa[order(i)]);
+  }
+  auto const solution = solve_triangular(before, costs);
+  std::vector<double> tau(cloud.size());
+  for (int i = 0; i < cloud.size(); ++i) {
+    tau[order(i)] = solution[leaves + i];
+  }
+  return tau;
+}
+
+class RandomCloud : public testing::TestWithParam<unsigned> {
+protected:
+  Cloud cloud = random_cloud(GetParam());
+};
+
+TEST_P(RandomCloud, ChainIntegrationIsASparseTriangularSolve)
+{
+  moda::TreeSolver<double> solver({}, cloud.options);
+  auto const tau = cloud.solve(solver);
+  EXPECT_TRUE(all_near(tau, depths_along(solver.paths(), cloud), 1e-12));
+
+  std::reverse(cloud.kappa.begin(), cloud.kappa.end());
+  auto const again = list_on_device<double>(tau);
+  solver.integrate(list_on_device<double>(cloud.kappa), again);
+  EXPECT_TRUE(all_near(to_host(again), depths_along(solver.paths(), cloud), 1e-12));
+}
+
+TEST_P(RandomCloud, UnitsThatDifferByAPowerOfTwoGiveTheSameDepths)
+{
+  Cloud scaled = cloud;
+  for (int i = 0; i < cloud.size(); ++i) {
+    scaled.kappa[i] *= 0x1p-50;
+    for (double& x : scaled.positions[i]) {
+      x *= 0x1p50;
+    }
+  }
+  EXPECT_TRUE(all_near(scaled.depths<float>(), cloud.depths<float>(), 1e-6));
+}
+
+TEST_P(RandomCloud, ASolverThatHeldOtherParticlesGivesTheSameBits)
+{
+  moda::TreeSolver<float> solver({}, cloud.options);
+  random_cloud(GetParam() + 101).solve(solver);
+  EXPECT_TRUE(all_near(cloud.solve(solver), cloud.depths<float>(), 0));
+}
+
+TEST_P(RandomCloud, TheGraphIsSymmetricAndHoldsEveryPairOfCellsThatTouch)
+{
+  namespace detail = moda::detail;
+  detail::Tree<double> tree;
+  detail::Bisection<double> work;
+  detail::GraphStorage storage;
+  detail::bisect({}, cloud.particles<double>(), 4 + cloud.options.leaf_size, work, tree);
+  auto const graph = detail::connect_leaves({}, tree, storage);
+  auto const rows = mirrored(graph.row_map);
+  auto const entries = mirrored(graph.entries);
+  std::set<std::pair<int, int>> edges;
+  for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+    for (Index edge = rows(leaf); edge < rows(leaf + 1); ++edge) {
+      EXPECT_TRUE(edges.emplace(leaf, entries(edge)).second);
+    }
+  }
+  auto const cells = mirrored(tree.cells);
+  auto const nodes = mirrored(tree.node_of_leaf);
+  for (int a = 0; a < tree.leaf_count; ++a) {
+    for (int b = 0; b < tree.leaf_count; ++b) {
+      bool touch = a != b;
+      for (int axis = 0; axis < 3; ++axis) {
+        touch = touch && cells(nodes(a)).low[axis] <= cells(nodes(b)).high[axis] &&
+                cells(nodes(b)).low[axis] <= cells(nodes(a)).high[axis];
+      }
+      ASSERT_TRUE(!touch || edges.count({a, b}) != 0) << a << " touches " << b;
+    }
+  }
+  for (auto const& [a, b] : edges) {
+    ASSERT_EQ(edges.count({b, a}), 1U) << a << " lists " << b;
+  }
+}
+
+INSTANTIATE_TEST_SUITE_P(Seeds, RandomCloud, testing::Range(0U, 30U));
+
+} // namespace
+} // namespace testing_support
