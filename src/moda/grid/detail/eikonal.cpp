@@ -5,19 +5,21 @@
 namespace moda::detail {
 namespace {
 
-/// The depth at the far end of an edge, and one over its cost. Beyond the grid the depth is
+/// The depth at the far end of an edge, and its cost. Beyond the grid the depth is
 /// infinite.
 template <class L>
 struct Edge {
-  typename L::Reals depth, ease;
+  typename L::Reals depth, cost;
 };
 
 template <class Real>
 struct Stencil : Chains<Real> {
   /// A factor on the cost of each cell's edges.
   Field<Real> stretch;
-  /// Sides are numbered in the caller's axis order, so that ties break alike in every layout.
-  static constexpr int sides = 6;
+  /// Only escape cells hold it. They count as clear, so that paths end at their faces.
+  Real tau_boundary;
+
+  /// Sides are numbered in the caller's axis order, so that sums round alike in every layout.
 
   KOKKOS_FORCEINLINE_FUNCTION Step<Real> const& step_to(int side) const
   {
@@ -31,11 +33,12 @@ struct Stencil : Chains<Real> {
   {
     Cell const to = from + step.offset;
     if (!contains(this->size, to)) {
-      return {L::all(infinity<Real>), L::all(0)};
+      return {L::all(infinity<Real>), L::all(1)};
     }
-    auto const both = this->kappa.template load<L>(from) + this->kappa.template load<L>(to);
-    return {this->tau.template load<L>(to),
-            1 / max(2 * step.weight * factor * both, L::all(smallest<Real>))};
+    auto const depth = this->tau.template load<L>(to);
+    auto const there = depth == tau_boundary ? L::all(0) : this->kappa.template load<L>(to);
+    auto const cost = 2 * step.weight * factor * (this->kappa.template load<L>(from) + there);
+    return {depth, max(cost, L::all(smallest<Real>))};
   }
 };
 
@@ -44,105 +47,121 @@ struct Stencil : Chains<Real> {
 template <class Real, int W>
 struct SolveUpwind : Stencil<Real> {
   static constexpr bool closes_cells = false;
-  using Stencil<Real>::sides;
 
+  /// Nearly every cell depends on one beside it in its row. So the lanes only find the cells that
+  /// must change, and a scan then takes them in the order of that dependence.
   KOKKOS_FORCEINLINE_FUNCTION Word operator()(Team const& team, RowUpdate const& row) const
   {
-    // Threads that share a row take turns on its even and odd cells.
-    constexpr Word even = W == 1 ? 0x5555555555555555 : ~Word{0};
-    auto const update = [&](Word cells) {
-      return update_blocks<Real, W>(
-          team, this->size, row.first, cells,
-          [&](auto lanes, Cell first, Word chosen) { return settle(lanes, first, chosen); });
-    };
-    Word all = 0;
-    for (Word cells = (row.sources & nearest_rows) != 0 ? row.cells : 0; cells != 0;) {
-      Word changed = update(cells & even);
-      changed |= update((cells | widen(changed, 1)) & row.open & ~even);
-      all |= changed;
-      cells = (changed << 1 | changed >> 1) & row.open;
-    }
-    return all;
+    constexpr unsigned nearest_rows = 7U << (own_row - 1) | 1U << (own_row - 5) | 1U << (own_row + 5);
+    Word const stale = update_blocks<Real, W>(
+        team, this->size, row.first, (row.sources & nearest_rows) != 0 ? row.cells : 0,
+        [&](auto lanes, Cell first, Word cells) {
+          using L = decltype(lanes);
+          return L::bits(upwind_depth<L>(first) != this->tau.template load<L>(first)) & cells;
+        });
+    return stale != 0 ? scan_row(team, [&] { return along_row(row, stale); }) : 0;
   }
 
-  static constexpr unsigned nearest_rows =
-      7U << (own_row - 1) | 1U << (own_row - 5) | 1U << (own_row + 5);
-
-  template <class L>
-  KOKKOS_FORCEINLINE_FUNCTION Word settle(L /*lanes*/, Cell first, Word cells) const
+  KOKKOS_FORCEINLINE_FUNCTION Word along_row(RowUpdate const& row, Word stale) const
   {
-    auto const old = this->tau.template load<L>(first);
-    auto const depth = upwind_depth<L>(first, L::mask(cells) ? L::all(infinity<Real>) : L::all(0));
-    Word const changed = L::bits(depth != old) & cells;
-    if (changed != 0) {
-      L::store(this->tau.values, this->tau.template place<L>(first), depth, changed);
+    Word changed = 0;
+    for (int way = 1; stale != 0; way = -way) {
+      for (Word left = stale; left != 0;) {
+        int const x = way > 0 ? lowest_bit(left) : highest_bit(left);
+        Word const bit = Word{1} << x;
+        Cell const cell = row.first + Cell{0, 0, x};
+        stale &= ~bit;
+        Real const old = this->tau[cell];
+        Real const depth = upwind_depth<Lanes<Real, 1>>(cell);
+        if (depth != old) {
+          this->tau[cell] = depth;
+          changed |= bit;
+          auto const lies_higher = [&](Word neighbour, int side) {
+            return (neighbour & row.open) != 0 && this->tau[cell + Cell{0, 0, side}] > min(old, depth)
+                       ? neighbour
+                       : 0;
+          };
+          stale |= lies_higher(bit << 1, 1) | lies_higher(bit >> 1, -1);
+        }
+        left = stale & (way > 0 ? -bit : bit - 1);
+      }
     }
     return changed;
   }
 
-  /// Takes in the neighbours from the lowest up, for as long as they lie below the result.
+  /// The least depth over the choices of one side on each axis. The lower sides give it, except on
+  /// a ridge.
   template <class L>
-  KOKKOS_FORCEINLINE_FUNCTION auto upwind_depth(Cell first, typename L::Reals result) const
+  KOKKOS_FORCEINLINE_FUNCTION auto upwind_depth(Cell first) const
   {
     auto const factor = this->stretch.template load<L>(first);
-    Edge<L> edges[sides];
+    Edge<L> low[3];
+    Edge<L> high[3];
     MODA_UNROLL
-    for (int side = 0; side < sides; ++side) {
-      edges[side] = this->template edge<L>(first, this->step_to(side), factor);
+    for (int axis = 0; axis < 3; ++axis) {
+      auto const a = this->template edge<L>(first, this->step_to(2 * axis), factor);
+      auto const b = this->template edge<L>(first, this->step_to(2 * axis + 1), factor);
+      low[axis] = {min(a.depth, b.depth), a.depth < b.depth ? a.cost : b.cost};
+      high[axis] = {max(a.depth, b.depth), a.depth < b.depth ? b.cost : a.cost};
     }
-    Edge<L> used[3] = {};
-    while (true) {
-      auto lowest = edges[0].depth;
-      MODA_UNROLL
-      for (int side = 1; side < sides; ++side) {
-        lowest = min(edges[side].depth, lowest);
-      }
-      auto const below = lowest < result;
-      if (L::bits(below) == 0) {
-        return result;
-      }
-      Edge<L> tried[3] = {used[0], used[1], used[2]};
-      auto waiting = below;
-      MODA_UNROLL
-      for (int side = 0; side < sides; ++side) {
-        auto const taken = waiting && edges[side].depth == lowest;
-        tried[side / 2] = {taken ? lowest : tried[side / 2].depth,
-                           taken ? edges[side].ease : tried[side / 2].ease};
-        edges[side].depth = taken ? L::all(infinity<Real>) : edges[side].depth;
-        waiting = waiting && !taken;
-      }
-      auto const depth = solve<L>(tried, below ? lowest : L::all(0));
-      auto const better = below && depth < result;
-      result = better ? depth : result;
+    auto result = solve<L>(low);
+    if (L::bits(min(min(high[0].depth, high[1].depth), high[2].depth) < result) == 0) {
+      return result;
+    }
+    for (int choice = 1; choice < 8; ++choice) {
+      Edge<L> tried[3];
+      auto highest = L::all(0);
       MODA_UNROLL
       for (int axis = 0; axis < 3; ++axis) {
-        used[axis] = {better ? tried[axis].depth : used[axis].depth,
-                      better ? tried[axis].ease : used[axis].ease};
+        bool const other = (choice >> axis & 1) != 0;
+        tried[axis] = other ? high[axis] : low[axis];
+        highest = other ? max(high[axis].depth, highest) : highest;
+      }
+      if (L::bits(highest < result) != 0) {
+        auto const depth = solve<L>(tried);
+        result = highest < depth && depth < result ? depth : result;
       }
     }
+    return result;
   }
 
-  /// The depth above `base` at which the squares of the slopes, each over its edge's cost, sum
-  /// to 1. It is scaled by the cheapest edge, so that no contrast overflows.
+  /// The depth at which the squares of the slopes, each over its edge's cost, sum to 1.
   template <class L>
-  static KOKKOS_FORCEINLINE_FUNCTION auto solve(Edge<L> const (&edges)[3], typename L::Reals base)
+  static KOKKOS_FORCEINLINE_FUNCTION auto solve(Edge<L> const (&edges)[3])
   {
     using Reals = typename L::Reals;
-    Reals const cheapest = 1 / max(max(edges[0].ease, edges[1].ease), edges[2].ease);
-    Reals a{};
-    Reals b{};
+    Reals const zero = L::all(0);
+    Reals const ease[3] = {1 / edges[0].cost, 1 / edges[1].cost, 1 / edges[2].cost};
+    // A neighbour counts if, beyond any rounding, it lies below what the lower ones alone give.
+    Reals used[3];
+    Reals base = zero;
+    MODA_UNROLL
+    for (int axis = 0; axis < 3; ++axis) {
+      Reals const own = edges[axis].depth;
+      auto const squared_slope = [&](int other) {
+        Reals const slope = (next_number<L>(own, 1) - edges[other].depth) * ease[other];
+        return edges[other].depth < own ? slope * slope : zero;
+      };
+      auto const counts = own < infinity<Real> &&
+                          squared_slope((axis + 1) % 3) + squared_slope((axis + 2) % 3) < Real(0.9999);
+      used[axis] = counts ? ease[axis] : zero;
+      base = counts ? max(own, base) : base;
+    }
+    // The rise is in units of the cheapest edge, so that no contrast overflows.
+    Reals const cheapest = 1 / max(max(used[0], used[1]), used[2]);
+    Reals a = zero;
+    Reals b = zero;
     Reals c = L::all(1);
     MODA_UNROLL
-    for (Edge<L> const& along : edges) {
-      Reals const slope = (base - along.depth) * along.ease;
-      Reals const rate = cheapest * along.ease;
+    for (int axis = 0; axis < 3; ++axis) {
+      Reals const slope = max(base - edges[axis].depth, zero) * used[axis];
+      Reals const rate = cheapest * used[axis];
       a += rate * rate;
       b += rate * slope;
       c -= slope * slope;
     }
-    c = max(c, L::all(0));
-    Reals const rise = cheapest * c / max(b + L::root(b * b + a * c), L::all(smallest<Real>));
-    return max(next_number<L>(base, 1), base + rise);
+    Reals const depth = max(next_number<L>(base, 1), base + cheapest * c / (b + L::root(b * b + a * c)));
+    return min(depth, L::all(infinity<Real>)); // NaN, where no neighbour counts
   }
 };
 
@@ -167,8 +186,8 @@ struct MeasureBending : Stencil<Real> {
         Step<Real> const& step = this->step_to(side);
         auto const near = this->template edge<L>(first, step, one);
         auto const far = this->template edge<L>(first + step.offset, step, one);
-        Reals const slope = min(one, (own - near.depth) * near.ease);
-        Reals const before = min(one, (near.depth - far.depth) * far.ease);
+        Reals const slope = min(one, (own - near.depth) / near.cost);
+        Reals const before = min(one, (near.depth - far.depth) / far.cost);
         Reals const onward = before > 0 ? max(slope + (slope - before) / 2, L::all(0)) : slope;
         carried = slope > steepest ? onward : carried;
         steepest = slope > steepest ? slope : steepest;
@@ -197,9 +216,9 @@ void close_finite_cells(Launch const& launch, Field<Real> const& tau, CellSet co
 
 template <class Real>
 void solve_eikonal(Launch const& launch, Front const& front, Chains<Real> const& chains,
-                   Field<Real> const& stretch, CellSet const& open)
+                   Field<Real> const& stretch, Real tau_boundary, CellSet const& open)
 {
-  Stencil<Real> const stencil{chains, stretch};
+  Stencil<Real> const stencil{chains, stretch, tau_boundary};
   auto const pass = [&] {
     for_each_block<Real>(launch, "moda::grid::start_labels", open,
                          Fill<Real>{chains.tau, infinity<Real>});
@@ -216,9 +235,9 @@ void solve_eikonal(Launch const& launch, Front const& front, Chains<Real> const&
   close_finite_cells(launch, chains.tau, open);
 }
 
-template void solve_eikonal(Launch const&, Front const&, Chains<float> const&, Field<float> const&,
+template void solve_eikonal(Launch const&, Front const&, Chains<float> const&, Field<float> const&, float,
                             CellSet const&);
 template void solve_eikonal(Launch const&, Front const&, Chains<double> const&,
-                            Field<double> const&, CellSet const&);
+                            Field<double> const&, double, CellSet const&);
 
 } // namespace moda::detail

@@ -13,6 +13,6 @@ namespace moda::detail {
 /// scratch.
 template <class Real>
 void solve_eikonal(Launch const& launch, Front const& front, Chains<Real> const& chains,
-                   Field<Real> const& stretch, CellSet const& open);
+                   Field<Real> const& stretch, Real tau_boundary, CellSet const& open);
 
 } // namespace moda::detail

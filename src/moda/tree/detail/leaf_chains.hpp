@@ -23,10 +23,15 @@ struct LeafChains {
   /// A step to `leaf` that is `length` long, in the caller's units as all stored lengths are.
   KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int leaf, Real length) const
   {
+    return step(from, leaf, length, kappa(from));
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int leaf, Real length, Real own_kappa) const
+  {
     Real const own = tree.leaves(from).width;
     Real const next = tree.leaves(leaf).width;
     auto const unit = static_cast<Real>(tree.frame.unit);
-    Real const factor = step_factor(length, own + next) * unit;
+    Real const factor = step_factor(length, own + next) * unit * (paper ? 1 : sag_factor<Lanes<Real, 1>>(own_kappa, kappa(leaf)));
     Real const mean = (own + next) / 2;
     return {leaf, factor * (paper ? mean : own), factor * (paper ? mean : next)};
   }

@@ -14,6 +14,9 @@ struct SearchLeaves {
   LeafChains<Real> chains;
   LeafSearch<Real> search;
   Real f_dec, cos_limit, max_radius;
+  /// A node below this share of a shell's radius is one sample: its clearest leaf. So a wide shell
+  /// costs no more than a narrow one, as on a grid.
+  Real sample_size;
 
   /// The clearest leaf so far, and the nearest of those that tie.
   struct Hit {
@@ -70,22 +73,23 @@ struct SearchLeaves {
   {
     Real nearest = infinity<Real>;
     chains.tree.walk([&](int index, Node<Real> const& node) {
-      Real const kappa = search.least_kappa(index);
-      if (kappa > hit.kappa) {
+      auto const clearest = search.clearest(index);
+      if (clearest.kappa > hit.kappa) {
         return Walk::past;
       }
-      Real const distance = node.is_leaf()
-                                ? squared(chains.tree.leaves(node.leaf()).centre - centre)
-                                : node.bounds.squared_distance(centre);
-      if (!hit.loses_to(kappa, distance)) {
+      bool const sample = node.is_leaf() ||
+                          squared(node.bounds.sides()) < sample_size * sample_size * radius_squared;
+      Real const distance = sample ? squared(chains.tree.leaves(clearest.leaf).centre - centre)
+                                   : node.bounds.squared_distance(centre);
+      if (!hit.loses_to(clearest.kappa, distance)) {
         return Walk::past;
       }
       if (distance > radius_squared) {
         nearest = min(nearest, distance);
         return Walk::past;
       }
-      hit = node.is_leaf() ? Hit{kappa, distance, node.leaf()} : hit;
-      return Walk::into;
+      hit = sample ? Hit{clearest.kappa, distance, clearest.leaf} : hit;
+      return sample ? Walk::past : Walk::into;
     });
     return nearest;
   }
@@ -102,7 +106,7 @@ struct SearchLeaves {
     Vec<Real> const downhill = chains.steepest(leaf, [&](int other) {
       return -std::log(min(max(chains.kappa(other) / own, Real(1e-3)), Real(1e3)));
     });
-    Real const explained = 1 - chains.tree.leaves(leaf).width / std::sqrt(hit.distance);
+    Real const explained = 1 - max(chains.tree.leaves(leaf).width / std::sqrt(hit.distance), sample_size / 2);
     return dot(downhill, found) > min(cos_limit, max(explained, Real{0})) ? downhill : found;
   }
 };
@@ -114,21 +118,25 @@ void search_leaves(ExecutionSpace const& space, LeafChains<Real> const& chains,
                    std::vector<int> const& levels, LeafSearch<Real> const& search,
                    Options const& options)
 {
-  auto const least = search.least_kappa;
+  auto const clearest = search.clearest;
   for (auto level = levels.size() - 1; level-- > 0;) {
     Kokkos::parallel_for(
-        "moda::tree::least_opacity", Range(space, levels[level], levels[level + 1]),
+        "moda::tree::find_clearest", Range(space, levels[level], levels[level + 1]),
         KOKKOS_LAMBDA(Index index) {
           Node<Real> const& node = chains.tree.nodes(index);
-          least(index) = node.is_leaf() ? searched_kappa(chains, node.leaf())
-                                        : min(least(node.down), least(node.down + 1));
+          if (node.is_leaf()) {
+            clearest(index) = {searched_kappa(chains, node.leaf()), node.leaf()};
+          } else {
+            bool const second = clearest(node.down + 1).kappa < clearest(node.down).kappa;
+            clearest(index) = clearest(node.down + (second ? 1 : 0));
+          }
         });
   }
   Real const max_radius =
       options.max_radius > 0 ? static_cast<Real>(options.max_radius) : infinity<Real>;
   Kokkos::parallel_for("moda::tree::shell_search", chains.tree.all_leaves(space),
                        SearchLeaves<Real>{chains, search, static_cast<Real>(options.f_dec),
-                                          static_cast<Real>(options.cos_limit), max_radius});
+                                          static_cast<Real>(options.cos_limit), max_radius, Real(options.paper ? 0 : 0.75)});
 }
 
 template void search_leaves(ExecutionSpace const&, LeafChains<float> const&,

@@ -10,8 +10,12 @@ template <class Real>
 struct LeafSearch {
   /// Of each leaf: the mean smoothing length of its particles, or 0.
   Array<Real> smoothing;
-  /// Of each node: the least opacity below it, with exits counted as negative.
-  Array<Real> least_kappa;
+  /// Of each node: the clearest leaf below it. An exit counts as a negative opacity.
+  struct Clearest {
+    Real kappa;
+    int leaf;
+  };
+  Array<Clearest> clearest;
 };
 
 /// Gives each leaf a direction and a step. One that finds no way steps to itself.

@@ -67,14 +67,14 @@ struct ChooseParticleSteps {
   {
     Member<Real> const member = chains.tree.members(place);
     auto const from = [&](int other) { return member.position - chains.tree.leaves(other).centre; };
-    TreeStep<Real> const step = chains.step(leaf, target, norm(from(target)));
+    Real const own = kappa(member.particle);
+    TreeStep<Real> const step = chains.step(leaf, target, norm(from(target)), own);
     Exit<Real> const exit = chains.exits(leaf);
     if (!exit.exists() || squared(exit.outward) == 0) {
       return step;
     }
     TreeStep<Real> const out =
         chains.step_out(max(exit.distance - dot(from(leaf), exit.outward), Real{0}));
-    Real const own = kappa(member.particle);
     return chains.depth_by(out, own) <= chains.depth_by(step, own) ? out : step;
   }
 };

@@ -262,7 +262,7 @@ void TreeStages<Real>::make_room()
   reserve(space_, chains_.steps, "moda::tree::leaf_steps", tree.leaf_count);
   reserve(space_, chains_.directions, "moda::tree::directions", tree.leaf_count);
   reserve(space_, search_.smoothing, "moda::tree::smoothing", tree.leaf_count);
-  reserve(space_, search_.least_kappa, "moda::tree::least_opacity", tree.node_count);
+  reserve(space_, search_.clearest, "moda::tree::clearest_leaves", tree.node_count);
   front_.make_room(space_, tree.leaf_count);
 }
 
