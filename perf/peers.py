@@ -21,7 +21,7 @@ def fast_marching(output: Path) -> tuple[float, float]:
     result = load(output)
     with h5py.File(output) as file:
         speed = 1 / np.maximum(file["kappa"][...].astype(float), 1e-12)
-    width = result.attributes["spacing"][0]
+    width = float(result.attributes["spacing"][0])
     inside = ESCAPE_RADIUS - radii(result).astype(float)
     level_set = np.ma.MaskedArray(inside, inside < -3 * width)
     start = time.perf_counter()

@@ -252,10 +252,13 @@ Faults GridResult<Real>::check_slopes() const
                for (int byte = 62 - digit; byte <= 62 + digit; byte += 2 * digit) {
                  if (Cell const b = a + step_of(byte); contains(size, b)) {
                    double const rise = double{at(depth, a)} - at(depth, b);
+                   // The surface lies from a tenth of the way to an escape cell up to all of it.
                    double const price = moda::detail::max(
-    escapes(b) ? cost.lengths(byte) / 2 * at(cost.kappa, a) : cost(a, byte), underflow / 8);
+                       escapes(b) ? cost.lengths(byte) * at(cost.kappa, a) : cost(a, byte),
+                       underflow / 4);
                    steepest[0] = moda::detail::max(steepest[0], (rise - slack) / price);
-                   steepest[1] = moda::detail::max(steepest[1], (rise + slack) / price);
+                   steepest[1] = moda::detail::max(steepest[1],
+                                                   (rise + slack) / price * (escapes(b) ? 10 : 1));
                  }
                }
                low += steepest[0] * steepest[0];

@@ -100,6 +100,9 @@ double error_bound(Settings const& settings)
   if (settings.method == Method::global_rays) {
     return by_resolution + std::pow(width / 20, 3); // it interpolates a steep depth across cells
   }
+  if (settings.method == Method::eikonal) {
+    return 0.001 + 0.0006 * width * width;
+  }
   if (settings.method == Method::relax6 || settings.method == Method::relax26) {
     // Their paths are up to 73 % and 13 % longer than a straight line.
     return (settings.method == Method::relax6 ? 0.6 : 0.1) + 1.6 * by_resolution;
@@ -108,7 +111,9 @@ double error_bound(Settings const& settings)
   moda::Options const usual{};
   bool const coarser =
       o.paper || o.cos_limit > usual.cos_limit || o.max_radius != 0 || o.samples < usual.samples;
-  return coarser ? 2 * by_resolution + 2.0 / o.samples : by_resolution;
+  // The paper's loop rule ignores the opacity, and a fifth of test 2 is blocked.
+  double const by_loops = o.paper && settings.problem == Problem::test2 ? 0.4 : 0;
+  return by_loops + (coarser ? 2 * by_resolution + 2.0 / o.samples : by_resolution);
 }
 
 template void generate_problem(Settings const&, GridCase<float>&);

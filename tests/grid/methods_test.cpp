@@ -32,6 +32,16 @@ TEST_P(RandomField, RelaxationFindsDijkstrasDepths)
 
 TEST_P(RandomField, EikonalDepthsLieNearThoseOverTheFaces)
 {
+  // The two differ in where a path ends, so the last cells on it are cleared.
+  for (Index i = 0; i < scene.size(); ++i) {
+    for (Triple const& step : all_steps()) {
+      Triple const next = plus(scene.cell(i), step);
+      bool const face = std::abs(step[0]) + std::abs(step[1]) + std::abs(step[2]) == 1;
+      scene.kappa[i] *=
+          scene.escapes(scene.cell(i)) || (face && scene.contains(next) && scene.escapes(next)) ? 0
+                                                                                                : 1;
+    }
+  }
   auto const upper = shortest_depths(with(scene, Method::relax6));
   auto const tau = solve<float>(with(scene, Method::eikonal)).tau;
   for (Index i = 0; i < scene.size(); ++i) {

@@ -174,8 +174,8 @@ struct ChooseCheapestStep : Chains<Real> {
 } // namespace
 
 template <class Real>
-void find_cheapest_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,
-                         CellSet const& blocked)
+void relax_labels(Launch const& launch, Front const& front, Chains<Real> const& chains,
+                  CellSet const& blocked)
 {
   for_each_block<Real>(launch, "moda::grid::start_labels", blocked,
                        Fill<Real>{chains.tau, infinity<Real>});
@@ -183,6 +183,13 @@ void find_cheapest_steps(Launch const& launch, Front const& front, Chains<Real> 
     advance_front(launch, "moda::grid::relax_labels", front, blocked,
                   RelaxLabels<Real, decltype(lanes)::width, Cost::depth>{chains});
   });
+}
+
+template <class Real>
+void find_cheapest_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,
+                         CellSet const& blocked)
+{
+  relax_labels(launch, front, chains, blocked);
   for_each_block<Real>(launch, "moda::grid::choose_cheapest_step", blocked,
                        ChooseCheapestStep<Real, Cost::depth>{chains});
 }
@@ -203,6 +210,8 @@ void find_next_best_steps(Launch const& launch, Front const& front, Chains<Real>
                 WordOfLanes<Real, 1, Choose>{launch.size.x, Choose{chains}});
 }
 
+template void relax_labels(Launch const&, Front const&, Chains<float> const&, CellSet const&);
+template void relax_labels(Launch const&, Front const&, Chains<double> const&, CellSet const&);
 template void find_cheapest_steps(Launch const&, Front const&, Chains<float> const&,
                                   CellSet const&);
 template void find_cheapest_steps(Launch const&, Front const&, Chains<double> const&,

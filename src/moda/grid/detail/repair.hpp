@@ -7,6 +7,11 @@
 
 namespace moda::detail {
 
+/// Gives the `blocked` cells the labels of their least-cost paths.
+template <class Real>
+void relax_labels(Launch const& launch, Front const& front, Chains<Real> const& chains,
+                  CellSet const& blocked);
+
 /// Gives the `blocked` cells new successors, and leaves them to be integrated.
 template <class Real>
 void find_cheapest_steps(Launch const& launch, Front const& front, Chains<Real> const& chains,

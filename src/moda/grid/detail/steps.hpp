@@ -48,9 +48,8 @@ template <class Real>
 std::vector<Step<Real>> make_steps(PerAxis<Index> const& extents, PerAxis<double> const& spacing,
                                    AxisOrder order, Options const& options)
 {
-  int const longest_squared = options.method == Method::relax6    ? 1
-                              : options.method == Method::relax26 ? 3
-                                                                  : 9;
+  bool const faces_only = options.method == Method::relax6 || options.method == Method::eikonal;
+  int const longest_squared = faces_only ? 1 : options.method == Method::relax26 ? 3 : 9;
   std::vector<Step<Real>> steps(step_codes);
   for (int code = 0; code < step_codes; ++code) {
     PerAxis<int> const d{code / 25 - 2, code / 5 % 5 - 2, code % 5 - 2};

@@ -58,7 +58,7 @@ struct SearchLeaves {
     Real radius = own.width;
     for (Real nearest = 0; hit.leaf < 0 && radius < limit;) {
       do {
-        radius += max(length, radius / 4);
+        radius += max(length, radius / 3);
       } while (radius * radius < nearest);
       radius = min(radius, limit);
       nearest = search_ball(own.centre, radius * radius, hit);
@@ -106,7 +106,8 @@ struct SearchLeaves {
     Vec<Real> const downhill = chains.steepest(leaf, [&](int other) {
       return -std::log(min(max(chains.kappa(other) / own, Real(1e-3)), Real(1e3)));
     });
-    Real const explained = 1 - max(chains.tree.leaves(leaf).width / std::sqrt(hit.distance), sample_size / 2);
+    Real const explained =
+        1 - max(chains.tree.leaves(leaf).width / std::sqrt(hit.distance), sample_size / 2);
     return dot(downhill, found) > min(cos_limit, max(explained, Real{0})) ? downhill : found;
   }
 };
@@ -136,7 +137,8 @@ void search_leaves(ExecutionSpace const& space, LeafChains<Real> const& chains,
       options.max_radius > 0 ? static_cast<Real>(options.max_radius) : infinity<Real>;
   Kokkos::parallel_for("moda::tree::shell_search", chains.tree.all_leaves(space),
                        SearchLeaves<Real>{chains, search, static_cast<Real>(options.f_dec),
-                                          static_cast<Real>(options.cos_limit), max_radius, Real(options.paper ? 0 : 0.75)});
+                                          static_cast<Real>(options.cos_limit), max_radius,
+                                          Real(options.paper ? 0 : 0.75)});
 }
 
 template void search_leaves(ExecutionSpace const&, LeafChains<float> const&,
