@@ -1,6 +1,8 @@
 import json
 import os
 import subprocess
+import sys
+from pathlib import Path
 
 import h5py
 import numpy as np
@@ -14,20 +16,23 @@ class Program:
         self.folder = folder
         self.path = os.environ["MODA"]
 
-    def __call__(self, *arguments, **options):
+    def __call__(self, *arguments, ranks=0, **options):
+        launcher = [os.environ["MODA_MPIEXEC"], "-n", str(ranks)] if ranks else []
+        if ranks:
+            arguments = ("--threads", 1, *arguments)
         return subprocess.run(
-            [self.path, *map(str, arguments)],
+            [*launcher, self.path, *map(str, arguments)],
             cwd=self.folder,
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=600,
+            timeout=120 if ranks else 600,
             check=False,
             **options,
         )
 
-    def json(self, *arguments):
-        done = self(*arguments, "--json", "-")
+    def json(self, *arguments, **options):
+        done = self(*arguments, "--json", "-", **options)
         assert done.returncode == 0, done.stderr
         return json.loads(done.stdout)
 
@@ -46,6 +51,12 @@ class Program:
         self.json("--input", self.save(values, **options), "--output", "out.h5", *arguments)
         return self.load()
 
+    def script(self, name, *arguments):
+        """Runs one of those in perf/."""
+        path = Path(__file__).parents[2] / "perf" / name
+        command = [sys.executable, "-B", path, *map(str, arguments)]
+        return subprocess.run(command, cwd=self.folder, capture_output=True, text=True, check=False)
+
     def refusal(self, *arguments, status=2, **options):
         """The one message of a command that must fail and leave the folder as it was."""
         before = sorted(self.folder.iterdir())
@@ -60,6 +71,14 @@ class Program:
 @pytest.fixture
 def moda(tmp_path):
     return Program(tmp_path)
+
+
+@pytest.fixture
+def star():
+    """Positions in the unit ball, and the opacity 1 - r^2, which gives the centre a depth of 2/3."""
+    points = np.random.default_rng(1).uniform(-1, 1, (8000, 3)).round(6)
+    points = points[np.linalg.norm(points, axis=1) < 1]
+    return points, (1 - (points**2).sum(axis=1)).round(6)
 
 
 @pytest.fixture
