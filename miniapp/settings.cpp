@@ -24,8 +24,7 @@ struct NeutrinoRequest {
 
   std::vector<Neutrinos> bins() const
   {
-    require(double(energies.size()) * double(species.size()) * double(kinds.size()) <= most_bins,
-            "there can be at most ", most_bins, " bins");
+    require(double(energies.size()) * double(species.size()) * double(kinds.size()) <= moda::most_bins, "there can be at most ", moda::most_bins, " bins");
     std::vector<Neutrinos> all;
     for (std::size_t const one : species) {
       for (std::size_t const kind : kinds) {

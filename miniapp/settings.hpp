@@ -20,7 +20,7 @@ enum class Precision { single, double_precision, automatic };
 enum class Decomposition { halo, gather, automatic };
 enum class Species { electron, electron_anti, heavy };
 
-inline constexpr int most_bins = 1024;
+
 
 struct Neutrinos {
   /// In MeV.

@@ -97,5 +97,6 @@ def relative_errors(result: Result, reference: Result | None = None) -> Array | 
     else:
         raise ValueError(f"the reference has shape {reference.tau.shape}, not {result.tau.shape}")
     errors = np.full(truth.shape, np.nan, np.float32)
-    np.divide(result.tau - truth, truth, out=errors, where=truth > LEAST_COUNTED_DEPTH)
+    counted = truth > min(LEAST_COUNTED_DEPTH, truth.max() / 10)  # the white dwarfs are all thin
+    np.divide(result.tau - truth, truth, out=errors, where=counted)
     return errors

@@ -26,7 +26,7 @@ class Program:
             capture_output=True,
             text=True,
             errors="replace",
-            timeout=120 if ranks else 600,
+            timeout=120 if ranks else 300,
             check=False,
             **options,
         )

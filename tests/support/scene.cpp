@@ -95,6 +95,9 @@ Solution solve(Scene const& scene)
   moda::GridSolver<Real, 3> solver({}, geometry_of(scene), scene.options);
   solver.solve(kappa, tau);
   Solution solution{to_host(tau), {}, solver.statistics().blocked_cells};
+  if (scene.options.method == moda::Method::eikonal) {
+    return solution;
+  }
   for (double const byte : to_host(solver.successors())) {
     auto const step = moda::successor_step<3>(static_cast<std::uint8_t>(byte));
     solution.steps.push_back({step[0], step[1], step[2]});

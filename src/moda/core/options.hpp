@@ -23,6 +23,9 @@ enum class Method {
   eikonal   ///< not at all: |grad tau| = kappa is solved to second order
 };
 
+/// In one call.
+inline constexpr int most_bins = 1024;
+
 struct Options {
   static constexpr int most_samples = 512;
   /// A shell is a hit when it holds an opacity below `f_dec` times the cell's own. In (0, 1].

@@ -62,7 +62,8 @@ bool is_hdf5(std::string const& path)
   Quiet const quiet;
   int const refusal = access(path.c_str(), R_OK) == 0 ? 0 : errno;
   require(refusal == 0, "cannot read ", path, ": ", std::strerror(refusal));
-  return std::filesystem::is_regular_file(path) && H5Fis_hdf5(path.c_str()) > 0;
+  require(std::filesystem::is_regular_file(path), path, " is not a file");
+  return H5Fis_hdf5(path.c_str()) > 0;
 }
 
 InputFile::InputFile(std::string path) : path_(std::move(path))

@@ -3,10 +3,11 @@
 #pragma once
 
 #include <moda/core/detail/portability.hpp>
+#include <moda/core/options.hpp>
 
 namespace moda::detail {
 
-inline constexpr int most_bins = 1024;
+
 /// Bins are compared at this many places.
 inline constexpr int bin_samples = 2048;
 

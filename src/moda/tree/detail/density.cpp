@@ -3,8 +3,8 @@
 namespace moda::detail {
 namespace {
 
-/// The kernel is 1 - (r / radius)^2. It is so flat that a particle's own share biases the sum by
-/// under 4 %, on a lattice or among random points.
+/// The kernel is 1 - (r / radius)^2. A particle's own share belongs in the sum on a lattice, but not
+/// among random points. Counting half of it keeps the bias under 5 % for both.
 template <class Real>
 struct SumDensity {
   Tree<Real> tree;
@@ -36,7 +36,7 @@ struct SumDensity {
         radius = max(least, radius * std::pow(shortfall, 1.0 / (dim + attempt / 3)));
         sums = sum_around(tree.members(i).position, radius);
       }
-      double value = sums.mass / volume;
+      double value = (sums.mass - masses(tree.order(i)) / 2) / volume;
       for (int axis = 0; axis < dim; ++axis) {
         value /= radius * tree.frame.unit;
       }
