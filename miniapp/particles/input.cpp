@@ -35,7 +35,7 @@ Snapshot read_table(Settings const& s)
   try {
     return formats::read_particle_table(s.input, request_of(s));
   } catch (InputError const& error) {
-    require(!s.columns.empty(), error.what(), " (it is not an HDF5 file)");
+    require(s.input.find(".h") == std::string::npos, error.what(), " (it is not an HDF5 file)");
     throw;
   }
 }

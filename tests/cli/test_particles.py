@@ -149,6 +149,8 @@ def test_tables_as_people_save_them(moda, star, expected, form):
         ("x y z kappa\n0 0 0 1\n\n1 nan 1 1\n", "line 4"),
         ("x y z kappa\n0 0 0 1\n1 1 1 -1\n", "line 3"),
         ("x;y;z;kappa\n0;0;0;1,5\n1;1;1;1.5\n", "one decimal mark"),
+        ("x,y,z,kappa\n0,0,0,1\n#DIV/0!,1,1,1\n", "line 3, column 1"),
+        ("x,y,z,kappa\n?,?,?,1\n1,1,1,1\n", "line 2"),
         ("x y z kappa\n", "no rows"),
         ("0 0 0 1\n1 1 1 1\n", "--columns"),
     ],

@@ -26,10 +26,18 @@ std::string_view next_line(std::string_view& text)
 
 std::string_view without_comment(std::string_view line)
 {
-  // A spreadsheet quotes a comment that holds its separator, and writes errors such as #N/A.
+  // A spreadsheet quotes a comment that holds its separator, and its errors start like one.
   auto const first = line.find_first_not_of(" \t\"");
-  if (first == nowhere ||
-      (comment_marks.find(line[first]) != nowhere && line.substr(first, 3) != "#N/")) {
+  if (first == nowhere) {
+    return {};
+  }
+  for (std::string_view const error :
+       {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}) {
+    if (line.substr(first, error.size()) == error) {
+      return line;
+    }
+  }
+  if (comment_marks.find(line[first]) != nowhere) {
     return {};
   }
   return line.substr(0, line.find("# "));
@@ -73,6 +81,34 @@ std::optional<double> number_in(std::string_view field)
   return field.front() == ',' || field.back() == ',' ? std::nullopt : to_number(plain);
 }
 
+Index numbers_among(Fields const& fields)
+{
+  return std::count_if(fields.begin(), fields.end(),
+                       [](auto field) { return number_in(field).has_value(); });
+}
+
+/// Where the rows start in the `preamble` before the first good one. A line with some numbers,
+/// right under a name for each column, is a damaged row and no title.
+std::size_t start_of_rows(std::string_view preamble, char separator, std::size_t width)
+{
+  std::size_t start = preamble.size();
+  bool headed = false;
+  Fields fields;
+  for (std::string_view rest = preamble; !rest.empty();) {
+    std::size_t const place = preamble.size() - rest.size();
+    std::string_view const line = next_line(rest);
+    split(line.substr(std::min(line.find_first_not_of("#%! "), line.size())), separator, fields);
+    if (fields.size() == width && numbers_among(fields) == 0) {
+      headed = true;
+      start = preamble.size();
+    } else if (!without_comment(line).empty()) {
+      headed = headed && fields.size() <= width && numbers_among(fields) != 0;
+      start = headed ? std::min(start, place) : preamble.size();
+    }
+  }
+  return start;
+}
+
 /// The separator that makes the line a row: most of its fields are numbers, and at least two.
 std::optional<char> separator_of(std::string_view line)
 {
@@ -81,8 +117,7 @@ std::optional<char> separator_of(std::string_view line)
   Fields fields;
   for (char const separator : {';', '\t', ' ', ','}) {
     split(line, separator, fields);
-    auto const numbers = std::count_if(fields.begin(), fields.end(),
-                                       [](auto field) { return number_in(field).has_value(); });
+    Index const numbers = numbers_among(fields);
     auto const empty = std::count(fields.begin(), fields.end(), "");
     double const share = double(numbers) / double(std::max<Index>(1, Index(fields.size()) - empty));
     if (numbers >= 2 && share > best_share) {
@@ -138,6 +173,7 @@ Table::Table(std::string path) : path_(std::move(path)), text_(read_text(path_, 
       separator_ = *separator == '\t' && ragged && line.front() != '\t' ? ' ' : *separator;
       split(without_comment(line), separator_, fields);
       width_ = fields.size();
+      start_ = start_of_rows(std::string_view(text_).substr(0, start_), separator_, width_);
       return;
     }
     if (line.size() < 1 << 16 && headings_.size() < 1000) {
