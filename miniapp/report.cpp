@@ -80,7 +80,8 @@ std::string Report::checksum_text() const { return formatted("%016" PRIx64, chec
 
 void Report::set_bins(Index count)
 {
-  require(count <= moda::most_bins, settings.input, " has ", count, " bins, and the limit is ", moda::most_bins);
+  require(count <= moda::most_bins, settings.input, " has ", count, " bins, and the limit is ",
+          moda::most_bins);
   bins = static_cast<int>(count);
 }
 

@@ -24,7 +24,9 @@ struct NeutrinoRequest {
 
   std::vector<Neutrinos> bins() const
   {
-    require(double(energies.size()) * double(species.size()) * double(kinds.size()) <= moda::most_bins, "there can be at most ", moda::most_bins, " bins");
+    require(double(energies.size()) * double(species.size()) * double(kinds.size()) <=
+                moda::most_bins,
+            "there can be at most ", moda::most_bins, " bins");
     std::vector<Neutrinos> all;
     for (std::size_t const one : species) {
       for (std::size_t const kind : kinds) {

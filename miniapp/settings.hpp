@@ -20,8 +20,6 @@ enum class Precision { single, double_precision, automatic };
 enum class Decomposition { halo, gather, automatic };
 enum class Species { electron, electron_anti, heavy };
 
-
-
 struct Neutrinos {
   /// In MeV.
   double energy;

@@ -39,8 +39,8 @@ def least_column(output: Path) -> tuple[float, float]:
     with h5py.File(output) as file:
         inside = file["escape"][...] == 0
         masses = file["kappa"][...].astype(float) * 600**3 / len(inside)
-        particles = file["positions"][...][inside], masses[inside], file["h"][...][inside]
-    particles = tuple(np.ascontiguousarray(values, float) for values in particles)
+        positions, h = file["positions"][...], file["h"][...]
+    particles = [np.ascontiguousarray(values[inside], float) for values in (positions, masses, h)]
     ColumnDensity(*(values[:100] for values in particles), parallel=True)  # it compiles itself
     start = time.perf_counter()
     columns = ColumnDensity(*particles, parallel=True)

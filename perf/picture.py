@@ -51,7 +51,7 @@ class Plane:
         self.mesh = (triangles,)
 
     def fill(self, axes: Axes, values: Array, label: str, **look: Any) -> None:
-        paint = axes.pcolormesh if self.result.positions is None else axes.tripcolor
+        paint: Any = axes.pcolormesh if self.result.positions is None else axes.tripcolor
         axes.figure.colorbar(paint(*self.mesh, values, **look), ax=axes, label=label, shrink=0.8)
         axes.set(aspect="equal", xlabel="xyz"[self.across[0]], ylabel="xyz"[self.across[1]])
         if self.zoom is not None:

@@ -102,7 +102,9 @@ def draw(studies: dict[str, Study]) -> Figure:
     efficiency.axhline(1, color="0.6", linewidth=0.8)
     efficiency.set_ylim(0, max(1.1, efficiency.get_ylim()[1]))
     efficiency.set(
-        xlabel="Threads, on all ranks", ylabel="\N{GREEK SMALL LETTER ETA}", title="Parallel efficiency"
+        xlabel="Threads, on all ranks",
+        ylabel="\N{GREEK SMALL LETTER ETA}",
+        title="Parallel efficiency",
     )
     for axes in (times, efficiency, stages):
         if axes.get_legend_handles_labels()[0]:

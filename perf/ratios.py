@@ -148,7 +148,9 @@ def method_targets() -> list[Target]:
         shortest = f"--problem {problem} --method shortest --n 200"
         coarse, fine = (f"--problem {problem} --method eikonal --n {n}" for n in (100, 200))
         chosen += [
-            Target(f"shortest, {problem}, mean %", (shortest,), percent_error, True, shortest_limit),
+            Target(
+                f"shortest, {problem}, mean %", (shortest,), percent_error, True, shortest_limit
+            ),
             Target(f"shortest, {problem}, largest %", (shortest,), largest_error, True, 7),
             Target(f"eikonal, {problem}, mean %", (fine,), percent_error, True, eikonal_limit),
             Target(f"eikonal, {problem}, order", (coarse, fine), order, False, 1.5),

@@ -34,7 +34,10 @@ class Result:
 
 def load(path: Path, energy_bin: int = 0) -> Result:
     with h5py.File(path) as file:
-        attributes = {k: v.decode() if isinstance(v, bytes) else v for k, v in file.attrs.items()}
+        attributes: dict[str, Any] = {
+            name: value.decode() if isinstance(value, bytes) else value
+            for name, value in file.attrs.items()
+        }
         if not 0 <= energy_bin < max(attributes["bins"], 1):
             raise ValueError(f"there is no bin {energy_bin}")
         tau = file["tau"][energy_bin if attributes["bins"] else ...]
@@ -56,10 +59,9 @@ def exact_depth(problem: str, radius: Array) -> Array:
         depth = 150 * np.exp(-r / 30)
     else:
         erfc = np.vectorize(math.erfc)
-        depth = sum(
-            peak * math.sqrt(math.pi * s) / 2 * erfc((r - middle) / math.sqrt(s))
-            for peak, middle, s in ((5, 0, 8000), (2, 150, 1000))
-        )
+        depth = np.zeros_like(r)
+        for peak, middle, s in ((5, 0, 8000), (2, 150, 1000)):
+            depth += peak * math.sqrt(math.pi * s) / 2 * erfc((r - middle) / math.sqrt(s))
     return np.asarray(np.interp(radius, r, depth - depth[-1]))
 
 
@@ -77,19 +79,23 @@ def interpolated(grid: Result, positions: Array) -> Array:
     for corner in itertools.product((0, 1), repeat=3):
         cells = [np.floor(place) + up for place, up in zip(places, corner, strict=True)]
         weight = math.prod(1 - abs(c - place) for c, place in zip(cells, places, strict=True))
-        x, y, z = (cell.astype(int) % n for cell, n in zip(cells, grid.tau.shape[::-1], strict=True))
+        x, y, z = (
+            cell.astype(int) % n for cell, n in zip(cells, grid.tau.shape[::-1], strict=True)
+        )
         log += weight * np.log(np.maximum(grid.tau[z, y, x], 1e-30))
     return np.asarray(np.exp(log))
 
 
 def relative_errors(result: Result, reference: Result | None = None) -> Array | None:
-    """Against the reference, or else the exact depth if it is known. NaN where they do not count."""
+    """Against the reference, or else any exact depth. NaN where they do not count."""
     known = result.attributes
     if reference is None:
         sphere = "seed" in known and not np.any(known.get("escape_layer", 0) > 1)
         if known["problem"] not in ("test1", "test2") or not sphere:
             return None
-        truth = known["tau_boundary"] + known["scale"] * exact_depth(known["problem"], radii(result))
+        truth = known["tau_boundary"] + known["scale"] * exact_depth(
+            known["problem"], radii(result)
+        )
     elif result.positions is not None and reference.positions is None:
         truth = interpolated(reference, result.positions)
     elif result.tau.shape == reference.tau.shape:

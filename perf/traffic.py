@@ -16,7 +16,9 @@ def main() -> None:
             n = side * arguments.block
             options = f"--problem {problem} --n {n} --threads 1 --repeat 1"
             sent = arguments.program(options, ranks=side**3)["communication"]
-            print(f"| `{problem}` | {side**3} | {n} | {sent['rounds']} | {sent['bytes'] / 1e6:.1f} |")
+            print(
+                f"| `{problem}` | {side**3} | {n} | {sent['rounds']} | {sent['bytes'] / 1e6:.1f} |"
+            )
 
 
 if __name__ == "__main__":

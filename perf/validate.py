@@ -54,7 +54,9 @@ def run_case(moda: Program, case: Case, quick: bool, scratch: Path, folder: Path
         reference = load(output)
     runs = {f"{method}, {n} cells an axis": f"--n {n} --method {method}" for method in case.methods}
     if particles:
-        runs[f"tree, {particles} particles"] = f"--particles {particles} --leaf-size {case.leaf_size}"
+        runs[f"tree, {particles} particles"] = (
+            f"--particles {particles} --leaf-size {case.leaf_size}"
+        )
 
     figure = Figure(figsize=(4.2 * len(runs), 6.6), layout="constrained")
     rows = []

@@ -37,7 +37,7 @@ void summarise(Report& report, ParticleBins<Real> const& tau)
 }
 
 template <class Real>
-void run_in(Report& report, Snapshot const* snapshot)
+void run_particles_in(Report& report, Snapshot const* snapshot)
 {
   Settings const& s = report.settings;
   World const world = World::all();
@@ -99,7 +99,8 @@ bool run_particles(Report& report)
                     (snapshot->columns.at("x").single_precision || snapshot->format == "moda"));
   bool const single =
       s.precision == Precision::automatic ? own_single : s.precision == Precision::single;
-  (single ? run_in<float> : run_in<double>)(report, snapshot ? &*snapshot : nullptr);
+  (single ? run_particles_in<float> : run_particles_in<double>)(report,
+                                                                snapshot ? &*snapshot : nullptr);
   return true;
 }
 

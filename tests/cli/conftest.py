@@ -75,7 +75,7 @@ def moda(tmp_path):
 
 @pytest.fixture
 def star():
-    """Positions in the unit ball, and the opacity 1 - r^2, which gives the centre a depth of 2/3."""
+    """Positions in the unit ball, and the opacity 1 - r^2, so the central depth is 2/3."""
     points = np.random.default_rng(1).uniform(-1, 1, (8000, 3)).round(6)
     points = points[np.linalg.norm(points, axis=1) < 1]
     return points, (1 - (points**2).sum(axis=1)).round(6)

@@ -54,7 +54,11 @@ def test_a_neutron_star_of_particles_without_a_density(moda):
 )
 def test_snapshots_run_as_they_are(moda, file, kind, count):
     report = moda.json("--input", DATA / file)
-    assert (report["verified"], report["geometry"]["format"], report["cells"]) == (True, kind, count)
+    assert (report["verified"], report["geometry"]["format"], report["cells"]) == (
+        True,
+        kind,
+        count,
+    )
 
 
 def test_a_supernova_profile(moda):
@@ -63,4 +67,6 @@ def test_a_supernova_profile(moda):
     assert moda.json(*profile, *grid)["neutrinosphere_radius"] == pytest.approx(152e5, rel=0.02)
     x = 2 * np.arange(300) - 299
     for km, depth in ((50, 61.2), (100, 4.38)):
-        assert moda.load()[abs(np.hypot(x[:, None], x) - km) < 0.3] == pytest.approx(depth, rel=0.05)
+        assert moda.load()[abs(np.hypot(x[:, None], x) - km) < 0.3] == pytest.approx(
+            depth, rel=0.05
+        )

@@ -71,7 +71,8 @@ TEST(Bins, OnATreeEachFollowsThePathsOfItsLike)
     for (int i = 0; i < cloud.size(); ++i) {
       cloud.kappa[i] = bin_opacity(bin, cloud.positions[i]);
     }
-    Kokkos::deep_copy(Kokkos::subview(kappa, bin, Kokkos::ALL), list_on_device<double>(cloud.kappa));
+    Kokkos::deep_copy(Kokkos::subview(kappa, bin, Kokkos::ALL),
+                      list_on_device<double>(cloud.kappa));
     alone.push_back(cloud.depths());
   }
   moda::TreeSolver<double> solver({}, cloud.options);

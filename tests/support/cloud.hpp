@@ -92,12 +92,13 @@ inline Cloud random_cloud(unsigned seed)
   for (int i = 0; i < cloud.size(); ++i) {
     Point& p = cloud.positions[i];
     double const squeeze = std::pow(10, -5 * unit());
-    Point const arrangements[] = {p,
-                                  {p[0], 7, p[2]},
-                                  {p[0], p[0], p[0]},
-                                  {std::round(4 * p[0]), std::round(4 * p[1]), std::round(4 * p[2])},
-                                  {squeeze * p[0], squeeze * p[1], squeeze * p[2]},
-                                  {p[0] + 50 * (i % 2), p[1], p[2]}};
+    Point const arrangements[] = {
+        p,
+        {p[0], 7, p[2]},
+        {p[0], p[0], p[0]},
+        {std::round(4 * p[0]), std::round(4 * p[1]), std::round(4 * p[2])},
+        {squeeze * p[0], squeeze * p[1], squeeze * p[2]},
+        {p[0] + 50 * (i % 2), p[1], p[2]}};
     p = arrangements[seed % 6];
     double const opacities[] = {cloud.kappa[i], unit(), std::pow(10, 30 * unit() - 15),
                                 double(random() % 2)};

@@ -224,7 +224,8 @@ std::vector<double> fill_least_cost(Scene const& scene, std::vector<double> tau)
     }
     for (Triple const& step : all_steps()) {
       Triple const from = plus(scene.cell(i), step, -1);
-      if (!scene.contains(from) || std::isfinite(given[scene.place(from)]) || !method_has(scene, step)) {
+      if (!scene.contains(from) || std::isfinite(given[scene.place(from)]) ||
+          !method_has(scene, step)) {
         continue;
       }
       if (double const through = depth + cost(scene, from, step);

@@ -136,7 +136,8 @@ TEST(Tree, TheEstimatedDensityOfRandomPointsIsTheirMassOverTheirVolume)
   moda::TreeSolver<double> solver({});
   solver.build(star.particles<double>());
   auto const density = list_on_device<double>(star.kappa);
-  solver.estimate_density(list_on_device<double>(std::vector(20000, 4 * M_PI / 3 / 20000)), density);
+  solver.estimate_density(list_on_device<double>(std::vector(20000, 4 * M_PI / 3 / 20000)),
+                          density);
   auto const values = to_host(density);
   double sum = 0;
   double count = 0;
@@ -154,7 +155,8 @@ TEST(Tree, BadInputIsNamedAndTheSolverGoesOn)
   auto const message = [&](Cloud const& cloud) { return refusal([&] { cloud.solve(solver); }); };
   Cloud bad = star;
   bad.positions[41][1] = NAN;
-  EXPECT_THAT(message(bad), HasSubstr("position is NaN or infinite for 1 particle, first at index 41"));
+  EXPECT_THAT(message(bad),
+              HasSubstr("position is NaN or infinite for 1 particle, first at index 41"));
   bad = star;
   bad.kappa[7] = bad.kappa[9] = -1;
   EXPECT_THAT(message(bad), HasSubstr("negative for 2 particles, first at index 7"));

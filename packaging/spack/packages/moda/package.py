@@ -4,7 +4,7 @@ from spack.package import *
 
 
 class Moda(CMakePackage, CudaPackage, ROCmPackage):
-    """Optical depths on grids and particles by the MODA algorithm: a Kokkos library and mini-app."""
+    """Optical depths on grids and particles by MODA: a Kokkos library and mini-app."""
 
     git = Path(__file__).resolve().parents[4].as_uri()  # the clone that holds this recipe
 

@@ -122,7 +122,8 @@ void GridStages<Real>::solve_bin(Opacity const& kappa, Depth const& tau)
   check_stage(kappa, chains);
   if (options_.method == Method::eikonal) {
     run_stage(space(), statistics_, "eikonal", [&] {
-      solve_eikonal(launch_, front_, chains, scratch(launch_.order).field(launch_.order), static_cast<Real>(options_.tau_boundary), open_);
+      solve_eikonal(launch_, front_, chains, scratch(launch_.order).field(launch_.order),
+                    static_cast<Real>(options_.tau_boundary), open_);
     });
   } else {
     run_stage(space(), statistics_, "relaxation",

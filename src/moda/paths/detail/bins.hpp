@@ -7,7 +7,6 @@
 
 namespace moda::detail {
 
-
 /// Bins are compared at this many places.
 inline constexpr int bin_samples = 2048;
 

@@ -3,8 +3,8 @@
 namespace moda::detail {
 namespace {
 
-/// The kernel is 1 - (r / radius)^2. A particle's own share belongs in the sum on a lattice, but not
-/// among random points. Counting half of it keeps the bias under 5 % for both.
+/// The kernel is 1 - (r / radius)^2. A particle's own share belongs in the sum on a lattice, but
+/// not among random points. Counting half of it keeps the bias under 5 % for both.
 template <class Real>
 struct SumDensity {
   Tree<Real> tree;

@@ -31,7 +31,8 @@ struct LeafChains {
     Real const own = tree.leaves(from).width;
     Real const next = tree.leaves(leaf).width;
     auto const unit = static_cast<Real>(tree.frame.unit);
-    Real const factor = step_factor(length, own + next) * unit * (paper ? 1 : sag_factor<Lanes<Real, 1>>(own_kappa, kappa(leaf)));
+    Real const factor = step_factor(length, own + next) * unit *
+                        (paper ? 1 : sag_factor<Lanes<Real, 1>>(own_kappa, kappa(leaf)));
     Real const mean = (own + next) / 2;
     return {leaf, factor * (paper ? mean : own), factor * (paper ? mean : next)};
   }
