@@ -32,7 +32,7 @@ ResultFile::ResultFile(Report const& report, std::vector<Path> const& paths,
                              {"ranks", Index{report.ranks}},
                              {"bins", Index{report.bin_axis()}},
                              {"path_bins", report.path_bins},
-                             {"verified", Index{report.verified()}},
+                             {"verified", Index{report.verified() ? 1 : 0}},
                              {"checksum", report.checksum_text()}};
   for (auto const& values : {identity, report.geometry, named_options(settings)}) {
     for (auto const& [name, value] : values) {

@@ -12,7 +12,7 @@ ParticleCase<Real> generate_particles(Settings const& settings)
   int const dim = static_cast<int>(settings.n.size());
   Model const model(settings);
   bool const stars = model.has_stars();
-  ParticleCase<Real> const made{
+  ParticleCase<Real> made{
       Positions<Real>("moda::app::positions", count, dim), Array<Real>("moda::app::h", count),
       ParticleBins<Real>("moda::app::kappa", std::max<std::size_t>(1, settings.neutrinos.size()),
                          count),

@@ -119,6 +119,44 @@ PlannedRun plan_run(Request const& request, Settings const& common, bool weak, I
           work,   command};
 }
 
+std::vector<PlannedRun> plan_runs(Request const& request, Settings const& common, bool weak)
+{
+  auto const sizes = common.generated() ? std::set(request.sizes.begin(), request.sizes.end())
+                                        : std::set<Index>{0};
+  auto const ranks = request.ranks.empty() ? std::set<Index>{1}
+                                           : std::set(request.ranks.begin(), request.ranks.end());
+  std::set const threads(request.threads.begin(), request.threads.end());
+  Index const studied = request.thread_study_size;
+  require(studied == 0 || sizes.count(studied) != 0, "--thread-study-n ", studied,
+          " is not among the sizes in --n");
+  require(sizes.size() * threads.size() * ranks.size() <= most_layouts, "a sweep can have at most ",
+          most_layouts, " combinations of a size, a thread count and a rank count");
+
+  std::vector<PlannedRun> runs;
+  for (Index const size : sizes) {
+    for (auto const& method : names_of(methods)) {
+      bool const wanted = std::count(request.methods.begin(), request.methods.end(), method) != 0;
+      for (Index const many : wanted ? ranks : std::set<Index>{}) {
+        for (Index const count : threads) {
+          if (studied == 0 || size == studied ||
+              (count == *threads.rbegin() && many == *ranks.rbegin())) {
+            runs.push_back(plan_run(request, common, weak, size, method, count, many));
+          }
+        }
+      }
+    }
+  }
+  return runs;
+}
+
+bool holds_particles(Settings const& s)
+{
+  return !s.generated() &&
+         (!moda::io::is_hdf5(s.input) ||
+          moda::io::detail::particle_group(moda::io::InputFile(s.input),
+                                           {s.columns, s.dataset, s.particle_type, {}, {}}));
+}
+
 } // namespace
 
 std::string PlannedRun::title() const
@@ -178,43 +216,15 @@ Plan parse_plan(Arguments const& arguments)
           "a file has one size; drop --n and --weak, or --input");
   require(plan.csv != "-", "--csv needs a file");
   plan.inputs = {common.input, common.profile, line.deck()};
-  bool const particles =
-      request.particles || (!common.generated() &&
-                            (!moda::io::is_hdf5(common.input) ||
-                             moda::io::detail::particle_group(
-                                 moda::io::InputFile(common.input),
-                                 {common.columns, common.dataset, common.particle_type, {}, {}})));
+  bool const particles = request.particles || holds_particles(common);
   if ((particles || !common.mirror.empty() || !request.ranks.empty() || common.paths != 0) &&
       !line.given("--methods")) {
     request.methods = {"moda"}; // the rays take none of those
   }
-  auto const sizes = common.generated() ? std::set(request.sizes.begin(), request.sizes.end())
-                                        : std::set<Index>{0};
   if (request.threads.empty()) {
     request.threads = request.ranks.empty() ? default_threads() : std::vector<Index>{1};
   }
-  auto const ranks = request.ranks.empty() ? std::set<Index>{1}
-                                           : std::set(request.ranks.begin(), request.ranks.end());
-  std::set const threads(request.threads.begin(), request.threads.end());
-  Index const studied = request.thread_study_size;
-  require(studied == 0 || sizes.count(studied) != 0, "--thread-study-n ", studied,
-          " is not among the sizes in --n");
-  require(sizes.size() * threads.size() * ranks.size() <= most_layouts, "a sweep can have at most ",
-          most_layouts, " combinations of a size, a thread count and a rank count");
-
-  for (Index const size : sizes) {
-    for (auto const& method : names_of(methods)) {
-      bool const wanted = std::count(request.methods.begin(), request.methods.end(), method) != 0;
-      for (Index const many : wanted ? ranks : std::set<Index>{}) {
-        for (Index const count : threads) {
-          if (studied == 0 || size == studied ||
-              (count == *threads.rbegin() && many == *ranks.rbegin())) {
-            plan.runs.push_back(plan_run(request, common, plan.weak, size, method, count, many));
-          }
-        }
-      }
-    }
-  }
+  plan.runs = plan_runs(request, common, plan.weak);
   return plan;
 }
 

@@ -181,6 +181,27 @@ std::map<std::string, Dataset> choose_datasets(InputFile const& file,
   return chosen;
 }
 
+/// Throws unless each dataset has a value for each particle, or for each of those in each bin.
+double count_values(InputFile const& file, std::map<std::string, Dataset> const& chosen,
+                    std::string const& binned)
+{
+  Dataset const& first = chosen.at(chosen.count("xyz") != 0 ? "xyz" : "x");
+  auto const& shape = first.shape;
+  Index const count = shape.empty() ? 1 : shape[shape.size() == 2 && shape[1] > 3 ? 1 : 0];
+  require(count > 0, first.path, " in ", file.path(), " has no particles");
+  double values = 0;
+  for (auto const& [key, dataset] : chosen) {
+    double const size =
+        std::accumulate(dataset.shape.begin(), dataset.shape.end(), 1.0, std::multiplies<>());
+    bool const fits = key == binned ? dataset.shape.size() == 2 && dataset.shape[1] == count
+                                    : size == static_cast<double>(count);
+    require(key == "xyz" || fits, dataset.path, " in ", file.path(), " has shape ",
+            tuple_text(dataset.shape), ", but ", first.path, " has ", count, " particles");
+    values += size;
+  }
+  return values;
+}
+
 void keep_all(Snapshot& snapshot)
 {
   snapshot.kept.resize(snapshot.size());
@@ -227,21 +248,7 @@ Snapshot read_snapshot(InputFile const& file, std::string const& group,
 {
   auto const all = file.datasets();
   auto const chosen = choose_datasets(file, all, group, request.named);
-  Dataset const& first = chosen.at(chosen.count("xyz") != 0 ? "xyz" : "x");
-  auto const& shape = first.shape;
-  Index const count = shape.empty() ? 1 : shape[shape.size() == 2 && shape[1] > 3 ? 1 : 0];
-  require(count > 0, first.path, " in ", file.path(), " has no particles");
-  double values = 0;
-  for (auto const& [key, dataset] : chosen) {
-    double const size =
-        std::accumulate(dataset.shape.begin(), dataset.shape.end(), 1.0, std::multiplies<>());
-    bool const fits = key == request.binned ? dataset.shape.size() == 2 && dataset.shape[1] == count
-                                            : size == static_cast<double>(count);
-    require(key == "xyz" || fits, dataset.path, " in ", file.path(), " has shape ",
-            tuple_text(dataset.shape), ", but ", first.path, " has ", count, " particles");
-    values += size;
-  }
-  request.require_room(values);
+  request.require_room(count_values(file, chosen, request.binned));
 
   Snapshot snapshot;
   for (auto const& [key, dataset] : chosen) {

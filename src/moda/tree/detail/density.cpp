@@ -33,7 +33,7 @@ struct SumDensity {
           break;
         }
         // A cautious power, since the count can rise much faster than the volume.
-        radius = max(least, radius * std::pow(shortfall, 1.0 / (dim + attempt / 3)));
+        radius = max(least, radius * std::pow(shortfall, 1 / (dim + attempt / 3.0)));
         sums = sum_around(tree.members(i).position, radius);
       }
       double value = (sums.mass - masses(tree.order(i)) / 2) / volume;

@@ -20,31 +20,32 @@ struct LeafChains {
   Real tau_boundary = 0;
   bool paper = false;
 
-  /// A step to `leaf` that is `length` long, in the caller's units as all stored lengths are.
-  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int leaf, Real length) const
+  /// A step that is `length` long. Stored lengths are in the caller's units.
+  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int to, Real length) const
   {
-    return step(from, leaf, length, kappa(from));
+    return step(from, to, length, kappa(from));
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int leaf, Real length, Real own_kappa) const
+  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int to, Real length, Real own_kappa) const
   {
     Real const own = tree.leaves(from).width;
-    Real const next = tree.leaves(leaf).width;
-    auto const unit = static_cast<Real>(tree.frame.unit);
-    Real const factor = step_factor(length, own + next) * unit *
-                        (paper ? 1 : sag_factor<Lanes<Real, 1>>(own_kappa, kappa(leaf)));
-    Real const mean = (own + next) / 2;
-    return {leaf, factor * (paper ? mean : own), factor * (paper ? mean : next)};
+    Real const next = tree.leaves(to).width;
+    Real const factor = step_factor(length, own + next) * static_cast<Real>(tree.frame.unit);
+    if (paper) {
+      return {to, factor * (own + next) / 2, factor * (own + next) / 2};
+    }
+    Real const sagged = factor * sag_factor(own_kappa, kappa(to));
+    return {to, sagged * own, sagged * next};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Vec<Real> offset(int from, int leaf) const
+  KOKKOS_FORCEINLINE_FUNCTION Vec<Real> offset(int from, int to) const
   {
-    return tree.leaves(leaf).centre - tree.leaves(from).centre;
+    return tree.leaves(to).centre - tree.leaves(from).centre;
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Step straight_step(int from, int leaf) const
+  KOKKOS_FORCEINLINE_FUNCTION Step straight_step(int from, int to) const
   {
-    return step(from, leaf, norm(offset(from, leaf)));
+    return step(from, to, norm(offset(from, to)));
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Step step_out(Real length) const

@@ -1,7 +1,6 @@
 // Which leaves touch, and what a step between them costs.
 #pragma once
 
-#include <moda/core/detail/lanes.hpp>
 #include <moda/tree/detail/tree.hpp>
 
 #include <KokkosSparse_CrsMatrix.hpp>
@@ -31,11 +30,11 @@ KOKKOS_FORCEINLINE_FUNCTION Reals step_factor(Reals length, Reals both_widths)
 
 /// Opacity mostly falls exponentially, and the trapezoid overestimates that. This factor on it
 /// gives the geometric mean of the two ends, and returns to 1 for a contrast as high as a jump's.
-template <class L, class Reals = typename L::Reals>
-KOKKOS_FORCEINLINE_FUNCTION Reals sag_factor(Reals a, Reals b)
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real sag_factor(Real a, Real b)
 {
-  Reals const ratio = max(min(a, b) / max(a, b), Reals{});
-  Reals const geometric = 2 * L::root(ratio) / (1 + ratio);
+  Real const ratio = a != b ? min(a, b) / max(a, b) : 1;
+  Real const geometric = 2 * std::sqrt(ratio) / (1 + ratio);
   return max(geometric, 1 - geometric);
 }
 

@@ -178,9 +178,9 @@ void TreeStages<Real>::solve_bins(GridView<Real const, 2> const& kappa,
   require_bins(kappa.extent(0), tau.extent(0), paths);
   require_fields(bin_of(kappa, 0), "kappa", bin_of(tau, 0));
   auto const representatives = share_paths(kappa.extent(0), paths, [&] {
-    std::vector<Index> places;
+    std::vector<Index> places(bin_samples);
     for (int sample = 0; sample < bin_samples; ++sample) {
-      places.push_back(sampled_place(sample, kappa.extent(1)) * kappa.stride(1));
+      places[sample] = sampled_place(sample, kappa.extent(1)) * kappa.stride(1);
     }
     return read_samples(space_, kappa.data(), places, kappa.extent(0), kappa.stride(0));
   });
