@@ -54,6 +54,7 @@ class Plane:
         paint: Any = axes.pcolormesh if self.result.positions is None else axes.tripcolor
         axes.figure.colorbar(paint(*self.mesh, values, **look), ax=axes, label=label, shrink=0.8)
         axes.set(aspect="equal", xlabel="xyz"[self.across[0]], ylabel="xyz"[self.across[1]])
+        axes.locator_params(nbins=5)
         if self.zoom is not None:
             x, y = self.middle[self.across]
             axes.set(xlim=(x - self.zoom, x + self.zoom), ylim=(y - self.zoom, y + self.zoom))

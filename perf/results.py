@@ -29,7 +29,7 @@ class Result:
     @property
     def title(self) -> str:
         rule = ", as published" if self.attributes["paper"] else ""
-        return f"{self.attributes['problem']}: {self.attributes['method']}{rule}"
+        return f"{Path(self.attributes['problem']).name}: {self.attributes['method']}{rule}"
 
 
 def load(path: Path, energy_bin: int = 0) -> Result:
