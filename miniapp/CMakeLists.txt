@@ -39,5 +39,5 @@ set_target_properties(moda_program PROPERTIES OUTPUT_NAME moda)
 moda_set_flags(moda_program)
 
 add_executable(moda_sort_time ../perf/sort_time.cpp)
-moda_set_flags(moda_sort_time)
+target_compile_features(moda_sort_time PRIVATE cxx_std_17)
 add_dependencies(moda_program moda_sort_time) # perf/ratios.py looks for it beside the program
