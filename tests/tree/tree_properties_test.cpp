@@ -44,13 +44,14 @@ std::vector<double> solve_triangular(std::vector<int> const& before, std::vector
   auto const row_map = list_on_device<int>(rows);
   auto const entries = list_on_device<int>(columns);
   auto const x = list_on_device<double>(b);
-  {
-    using namespace KokkosSparse; // the functions left Experimental in version 4.6
-    using namespace sparse;
-    sptrsv_symbolic(&handle, row_map, entries);
-    sptrsv_solve(&handle, row_map, entries, list_on_device<double>(values),
-                 list_on_device<double>(b), x);
-  }
+#if KOKKOS_VERSION >= 40600
+  namespace solver = KokkosSparse;
+#else
+  namespace solver = sparse;
+#endif
+  solver::sptrsv_symbolic(&handle, row_map, entries);
+  solver::sptrsv_solve(&handle, row_map, entries, list_on_device<double>(values),
+                       list_on_device<double>(b), x);
   Kokkos::fence();
   return to_host(x);
 }

@@ -285,6 +285,20 @@ struct MeasureBending : Stencil<Real> {
 };
 
 template <class Real>
+void solve_upwind(Launch const& launch, Front const& front, Stencil<Real> const& stencil,
+                  CellSet const& open)
+{
+  for_each_block<Real>(launch, "moda::grid::mark_upwind_sides", open,
+                       MarkUpwindSides<Real>{stencil});
+  for_each_block<Real>(launch, "moda::grid::start_labels", open,
+                       Fill<Real>{stencil.tau, infinity<Real>});
+  with_lanes<Real>(launch, [&](auto lanes) {
+    advance_front(launch, "moda::grid::solve_upwind", front, open,
+                  SolveUpwind<Real, decltype(lanes)::width>{stencil});
+  });
+}
+
+template <class Real>
 void close_finite_cells(Launch const& launch, Field<Real> const& tau, CellSet const& open)
 {
   collect_cells(
@@ -299,22 +313,12 @@ void solve_eikonal(Launch const& launch, Front const& front, Chains<Real> const&
                    Field<Real> const& stretch, Real tau_boundary, CellSet const& open)
 {
   Stencil<Real> const stencil{chains, stretch, tau_boundary};
-  auto const pass = [&] {
-    for_each_block<Real>(launch, "moda::grid::mark_upwind_sides", open,
-                         MarkUpwindSides<Real>{stencil});
-    for_each_block<Real>(launch, "moda::grid::start_labels", open,
-                         Fill<Real>{chains.tau, infinity<Real>});
-    with_lanes<Real>(launch, [&](auto lanes) {
-      advance_front(launch, "moda::grid::solve_upwind", front, open,
-                    SolveUpwind<Real, decltype(lanes)::width>{stencil});
-    });
-  };
   for_each_block<Real>(launch, "moda::grid::start_stretch", AllCells{launch.size.x},
                        Fill<Real>{stretch, 1});
   relax_labels(launch, front, chains, open);
-  pass();
+  solve_upwind(launch, front, stencil, open);
   for_each_block<Real>(launch, "moda::grid::measure_bending", open, MeasureBending<Real>{stencil});
-  pass();
+  solve_upwind(launch, front, stencil, open);
   close_finite_cells(launch, chains.tau, open);
 }
 
