@@ -38,8 +38,8 @@ CASES = [
     Case("test3", 600, ALL, 2_000_000),
     Case("supernova", 300, ("moda", "global-rays"), 0),
     Case("merger", 200, ("moda", "shared-rays"), 0, normal=1),
-    Case("white-dwarfs", 400, (), 600_000, leaf_size=12, normal=0),
-    Case("collision", 600, (), 8_000_000, leaf_size=12, normal=1, zoom=300),
+    Case("white-dwarfs", 300, (), 600_000, leaf_size=12, normal=0),
+    Case("collision", 400, (), 8_000_000, leaf_size=12, normal=1, zoom=300),
 ]
 
 
