@@ -43,7 +43,7 @@ std::vector<double> solve_triangular(std::vector<int> const& before, std::vector
                               true);
   auto const row_map = list_on_device<int>(rows);
   auto const entries = list_on_device<int>(columns);
-  auto const x = list_on_device<double>(b);
+  auto const x = list_on_device<double>(std::vector<double>(b.size())); // some versions add to it
 #if KOKKOS_VERSION >= 40600
   namespace solver = KokkosSparse;
 #else
