@@ -31,8 +31,9 @@ if(MODA_ENABLE_MPI)
   target_link_libraries(moda_rank_tests PRIVATE moda::mpi)
   add_test(NAME unit.ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 5
                                    $<TARGET_FILE:moda_rank_tests> --gtest_brief=1)
-  set_tests_properties(unit.ranks PROPERTIES TIMEOUT 600
-                       ENVIRONMENT "OMP_PROC_BIND=false;OMP_NUM_THREADS=1;${mpi_environment}")
+  # MPI libraries keep memory until the process ends.
+  set_tests_properties(unit.ranks PROPERTIES TIMEOUT 600 ENVIRONMENT
+                       "OMP_PROC_BIND=false;ASAN_OPTIONS=detect_leaks=0;OMP_NUM_THREADS=1;${mpi_environment}")
 endif()
 
 # The command-line tests make and read their files with h5py, under the first Python that has it.
