@@ -23,7 +23,7 @@ def measure(moda: Program, sizes: list[int], scratch: Path) -> Report:
     """For each problem and study, the points of each curve."""
     curves: Report = {}
     for problem in PROBLEMS:
-        run = f"--problem {problem} --repeat 1 --warmup 1"
+        run = f"--problem {problem} --repeat 1"
         grids = {
             method: [point(n, moda(f"{run} --n {n} --method {method}")) for n in sizes]
             for method in METHODS

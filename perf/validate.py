@@ -117,19 +117,23 @@ def main() -> None:
     parser = parser_with_program(__doc__)
     parser.add_argument("--quick", action="store_true", help="small sizes, in under a minute")
     parser.add_argument("--output", type=Path, default=Path("validation"), help="a folder")
+    parser.add_argument("--only", choices=["table", "curves"])
     arguments = parser.parse_args()
-    moda, folder = arguments.program, arguments.output
+    moda, folder, quick = arguments.program, arguments.output, arguments.quick
     folder.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory() as name:
         scratch = Path(name)
-        rows = [r for case in CASES for r in run_case(moda, case, arguments.quick, scratch, folder)]
-        draw_example(moda, scratch, folder)
-        curves = accuracy.measure(moda, [24, 48] if arguments.quick else [50, 100, 200], scratch)
-    accuracy.draw(curves, folder)
-    hardware = moda("--n 8")["hardware"]
-    errors = {"hardware": hardware, "table": rows, "curves": curves}
-    (folder / "errors.json").write_text(json.dumps(errors) + "\n", encoding="utf-8")
-    print(table(rows))
+        if arguments.only != "curves":
+            rows = []
+            for case in CASES:
+                rows += run_case(moda, case, quick, scratch, folder)
+                (folder / "table.json").write_text(json.dumps(rows) + "\n", encoding="utf-8")
+            print(table(rows))
+            draw_example(moda, scratch, folder)
+        if arguments.only != "table":
+            curves = accuracy.measure(moda, [24, 48] if quick else [50, 100, 200], scratch)
+            (folder / "curves.json").write_text(json.dumps(curves) + "\n", encoding="utf-8")
+            accuracy.draw(curves, folder)
 
 
 if __name__ == "__main__":

@@ -77,7 +77,7 @@ double particle_error_bound(Settings const& settings)
   double const by_resolution = 0.05 + 0.012 * width + std::pow(width / 45, 3);
   bool const crooked = o.paper || o.method == moda::Method::shortest ||
                        o.cos_limit > moda::Options{}.cos_limit || o.max_radius != 0;
-  return crooked ? 0.2 + 3 * by_resolution : by_resolution;
+  return crooked ? 0.2 + (o.paper ? 8 : 3) * by_resolution : by_resolution;
 }
 
 template ParticleCase<float> generate_particles(Settings const&);

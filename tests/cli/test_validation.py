@@ -14,7 +14,7 @@ def test_the_quick_validation_fills_the_table(moda):
     done = moda.script("validate.py", "--quick", "--program", moda.path)
     assert done.returncode == 0, done.stderr
     folder = moda.folder / "validation"
-    rows = json.loads((folder / "errors.json").read_text())["table"]
+    rows = json.loads((folder / "table.json").read_text())
     assert len(rows) == 18
     assert sum(map(is_drawn, folder.glob("*.png"))) == 11
     # The script and the program each work out the exact depth.
