@@ -1,8 +1,10 @@
 #!/usr/bin/python3
 """Time and error beside the tools that users would reach for, on the same fields in one run."""
 
+import functools
 import tempfile
 import time
+from collections.abc import Callable
 from pathlib import Path
 
 import h5py
@@ -11,10 +13,10 @@ from program import Program, parser_with_program
 from results import ESCAPE_RADIUS, load, radii, relative_errors
 
 
-def fast_marching(output: Path) -> tuple[float, float]:
+def fast_marching(output: Path, masked: bool = True) -> tuple[float, float]:
     """Seconds and mean error of second-order scikit-fmm on a grid of test 1 or 2.
 
-    It is given the exact escape sphere, and only the cells that it needs.
+    It is given the exact escape sphere, and if `masked`, only the cells that it needs.
     """
     import skfmm
 
@@ -23,7 +25,7 @@ def fast_marching(output: Path) -> tuple[float, float]:
         speed = 1 / np.maximum(file["kappa"][...].astype(float), 1e-12)
     width = float(result.attributes["spacing"][0])
     inside = ESCAPE_RADIUS - radii(result).astype(float)
-    level_set = np.ma.MaskedArray(inside, inside < -3 * width)
+    level_set = np.ma.MaskedArray(inside, masked & (inside < -3 * width))
     start = time.perf_counter()
     depth = skfmm.travel_time(level_set, speed, dx=width, order=2)
     seconds = time.perf_counter() - start
@@ -41,7 +43,7 @@ def least_column(output: Path) -> tuple[float, float]:
         masses = file["kappa"][...].astype(float) * 600**3 / len(inside)
         positions, h = file["positions"][...], file["h"][...]
     particles = [np.ascontiguousarray(values[inside], float) for values in (positions, masses, h)]
-    ColumnDensity(*(values[:100] for values in particles), parallel=True)  # it compiles itself
+    ColumnDensity(*(values[:20000] for values in particles), parallel=True)  # it compiles itself
     start = time.perf_counter()
     columns = ColumnDensity(*particles, parallel=True)
     seconds = time.perf_counter() - start
@@ -58,23 +60,26 @@ def main() -> None:
     parser.add_argument("peer", choices=["scikit-fmm", "pytreegrav"])
     arguments = parser.parse_args()
     moda: Program = arguments.program
-    peer, cases = {
-        "scikit-fmm": (fast_marching, ["--n 200 --method eikonal"]),
-        "pytreegrav": (least_column, ["--particles 1e5 --leaf-size 1", "--particles 1e6"]),
-    }[arguments.peer]
+    whole = functools.partial(fast_marching, masked=False)
+    peers: dict[str, Callable[[Path], tuple[float, float]]]
+    if arguments.peer == "scikit-fmm":
+        peers = {"scikit-fmm, whole grid": whole, "scikit-fmm, masked": fast_marching}
+        cases = ["--n 200 --method eikonal"]
+    else:
+        peers = {"pytreegrav": least_column}
+        cases = ["--particles 1e5 --leaf-size 1", "--particles 1e6"]
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "result.h5")
         for case in (f"--problem {p} {c}" for c in cases for p in ("test1", "test2")):
             report = moda(case, "--output", output)
-            try:
-                seconds, error = peer(output)
-            except ImportError as missing:
-                raise SystemExit(f"{missing}; try pip install {arguments.peer}") from missing
-            print(
-                f"{case}: {report['seconds']:.3g} s, {report['error']['mean']:.2%}; "
-                f"{arguments.peer}: {seconds:.3g} s, {error:.2%}; "
-                f"{seconds / report['seconds']:.3g} times as long"
-            )
+            print(f"{case}: {report['seconds']:.3g} s, {report['error']['mean']:.2%}")
+            for name, peer in peers.items():
+                try:
+                    seconds, error = peer(output)
+                except ImportError as missing:
+                    raise SystemExit(f"{missing}; try pip install {arguments.peer}") from missing
+                ratio = seconds / report["seconds"]
+                print(f"  {name}: {seconds:.3g} s, {error:.2%}; {ratio:.3g} times as long")
 
 
 if __name__ == "__main__":
