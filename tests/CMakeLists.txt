@@ -23,10 +23,11 @@ add_test(NAME unit COMMAND moda_tests)
 set_tests_properties(unit PROPERTIES ENVIRONMENT "OMP_PROC_BIND=false;OMP_NUM_THREADS=2")
 
 if(MODA_ENABLE_MPI)
-  # Open MPI needs leave to run as root, as in a container, and on more ranks than cores.
+  # Open MPI needs leave to run as root, as in a container, and on more ranks than cores. On a
+  # busy machine its launcher can miss a rank's MPI_Finalize, and would then report a failure.
   set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
       OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-      MODA_MPIEXEC=${MPIEXEC_EXECUTABLE})
+      OMPI_MCA_orte_allowed_exit_without_sync=1 MODA_MPIEXEC=${MPIEXEC_EXECUTABLE})
   moda_add_tests(moda_rank_tests mpi/ranks_test.cpp)
   target_link_libraries(moda_rank_tests PRIVATE moda::mpi)
   add_test(NAME unit.ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 5
