@@ -59,7 +59,7 @@ bool evolve(int rank, int ranks)
   moda::Index const first = cells * rank / ranks;
   Block const own{{first, 0, 0}, {cells * (rank + 1) / ranks - first, cells, cells}};
   Block const held = moda::mpi::with_halo(geometry, own);
-  auto const field = [&](char const* label) {
+  auto const field = [&](std::string const& label) {
     return Field(label, held.extents[0], held.extents[1], held.extents[2]);
   };
   Field const kappa = field("example::kappa");
