@@ -27,6 +27,7 @@ moda_add_tests(moda_tests
   grid/fields_test.cpp
   grid/loops_test.cpp
   grid/methods_test.cpp
+  grid/mirrors_test.cpp
   grid/properties_test.cpp
   grid/solver_test.cpp
   grid/successors_test.cpp

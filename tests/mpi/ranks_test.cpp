@@ -193,6 +193,10 @@ TEST_F(OneRankErrs, InItsOptionsOrItsGeometry)
   auto const construct = [&] {
     moda::mpi::HaloSolver<double, 2>({}, MPI_COMM_WORLD, geometry, block, options);
   };
+  geometry.vertex_centred[1] = errs;
+  EXPECT_NO_THROW(construct()); // It means nothing without a mirror.
+  geometry.mirror[1] = true;
+  EXPECT_THAT(refusal(construct), HasSubstr("differ in vertex_centred"));
   geometry.mirror[1] = errs;
   EXPECT_THAT(refusal(construct), HasSubstr("rank 1 and rank 0 differ in mirror"));
   options.tau_boundary = errs ? 1 : 2;

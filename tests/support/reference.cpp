@@ -73,7 +73,9 @@ std::vector<std::vector<Sample>> shells_of(Scene const& scene)
 double weight(Scene const& scene, Triple cell)
 {
   for (int axis = 0; axis < 3; ++axis) {
-    cell[axis] = scene.mirror[axis] && cell[axis] < 0 ? -1 - cell[axis] : cell[axis];
+    if (scene.mirror[axis] && cell[axis] < 0) {
+      cell[axis] = scene.vertex_centred[axis] ? -cell[axis] : -1 - cell[axis];
+    }
   }
   if (!scene.contains(cell) || scene.escapes(cell)) {
     return 4096e100;

@@ -84,6 +84,9 @@ Scene random_scene(unsigned seed)
   scene.options.samples = below(3) == 0 ? 6 + below(80) : 64;
   scene.options.max_radius = below(4) == 0 ? 1 + below(6) : 0;
   scene.options.paper = below(4) == 0;
+  for (bool& flag : scene.vertex_centred) {
+    flag = below(2) == 0;
+  }
   return scene;
 }
 

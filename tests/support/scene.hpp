@@ -23,6 +23,7 @@ struct Scene {
   Triple extents{};
   std::array<double, 3> spacing{1, 1, 1};
   std::array<bool, 3> mirror{};
+  std::array<bool, 3> vertex_centred{};
   Triple layer{1, 1, 1};
   /// In C order. The mask may be empty.
   std::vector<double> kappa;

@@ -51,6 +51,7 @@ inline moda::GridGeometry<3> geometry_of(Scene const& scene)
   moda::GridGeometry<3> geometry(scene.extents);
   geometry.spacing = scene.spacing;
   geometry.mirror = scene.mirror;
+  geometry.vertex_centred = scene.vertex_centred;
   geometry.escape_layer = scene.layer;
   if (!scene.mask.empty()) {
     geometry.escape_mask = to_device<std::uint8_t>(scene, scene.mask);

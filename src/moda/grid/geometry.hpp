@@ -27,6 +27,9 @@ struct GridGeometry {
   std::array<Index, Dim> escape_layer{};
   /// Further cells escape where this is not zero. It may be empty. A solver copies it when made.
   GridView<std::uint8_t const, Dim> escape_mask;
+  /// Whether the mirror of an axis passes through the centres of the first cells, instead of along
+  /// their low faces. The image of index -i is then i, and not i - 1. It needs a mirror to matter.
+  std::array<bool, Dim> vertex_centred{};
 };
 
 /// The step that a successor byte stands for. It is zero in an escape cell. The byte has one digit

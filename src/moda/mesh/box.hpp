@@ -25,6 +25,7 @@ struct Box {
   PerAxis<Index> extents;
   PerAxis<double> spacing;
   PerAxis<bool> mirror;
+  PerAxis<bool> vertex_centred;
   PerAxis<Index> escape_layer;
   /// The extents of the whole grid, and the place in it of the first cell that is held.
   PerAxis<Index> whole = extents, origin{};
@@ -38,6 +39,7 @@ struct Box {
         extents(three_axes(geometry.extents, Index{1})),
         spacing(three_axes(geometry.spacing, geometry.spacing[0])),
         mirror(three_axes(geometry.mirror, false)),
+        vertex_centred(three_axes(geometry.vertex_centred, false)),
         escape_layer(three_axes(geometry.escape_layer, Index{0}))
   {
     validate();

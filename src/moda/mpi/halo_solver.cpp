@@ -71,6 +71,8 @@ void require_same_problem(detail::Communicator const& ranks, Box const& box, Opt
       {"tau_boundary", options.tau_boundary}};
   for (int axis = 0; axis < 3; ++axis) {
     settings.emplace_back("mirror", static_cast<int>(box.mirror[axis]));
+    settings.emplace_back("vertex_centred",
+                          static_cast<int>(box.mirror[axis] && box.vertex_centred[axis]));
     settings.emplace_back("escape_layer", box.escape_layer[axis]);
   }
   std::vector<double> of_first_rank;

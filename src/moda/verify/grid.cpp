@@ -114,6 +114,7 @@ detail::CheckedGrid prepare_grid(ExecutionSpace const& space, GridGeometry<Dim> 
   GridGeometry<3> geometry(padded(given.extents, Index{1}));
   geometry.spacing = padded(given.spacing, 1.0);
   geometry.mirror = padded(given.mirror, false);
+  geometry.vertex_centred = padded(given.vertex_centred, false);
   geometry.escape_layer = padded(given.escape_layer, Index{0});
   if (given.escape_mask.size() != 0) {
     geometry.escape_mask = with_three_axes<std::uint8_t const, Dim>(given.escape_mask);

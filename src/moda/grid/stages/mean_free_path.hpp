@@ -4,6 +4,7 @@
 
 #include <moda/grid/stages/grid.hpp>
 #include <moda/mesh/domain.hpp>
+#include <moda/mesh/mirrors.hpp>
 
 namespace moda::detail {
 
@@ -23,12 +24,6 @@ KOKKOS_FORCEINLINE_FUNCTION Values free_path_in_cells(Values kappa, Real cell_wi
   return 1 / max(kappa * cell_width, constant<Values>(1 / longest_free_path<Real>));
 }
 
-/// Reflects an index that lies beyond the low face of an axis, if that face is a mirror.
-KOKKOS_FORCEINLINE_FUNCTION int mirror_image(int index, int is_mirror)
-{
-  return index < 0 && is_mirror != 0 ? -1 - index : index;
-}
-
 namespace plain {
 
 /// The mean free path at any cell, inside the grid or beyond it.
@@ -36,16 +31,14 @@ template <class Real>
 struct MeanFreePath {
   Field<Real> values;
   Cell size;
-  /// Each component is 1 if the low face of that axis is a mirror, and otherwise 0.
-  Cell mirror;
+  Mirrors mirrors;
 
   KOKKOS_FORCEINLINE_FUNCTION Real operator()(Cell cell) const
   {
     if (contains(size, cell)) {
       return at(values, cell);
     }
-    Cell const image{mirror_image(cell.i, mirror.i), mirror_image(cell.j, mirror.j),
-                     mirror_image(cell.k, mirror.k)};
+    Cell const image = mirrors.image(cell);
     return contains(size, image) ? at(values, image) : outside_free_path<Real>;
   }
 };

@@ -18,8 +18,7 @@ struct SearchInput {
   ShellBounds bounds;
   Real f_dec;
   SelectionRule<Real> rule;
-  /// Each component is 1 if the low face of that axis is a mirror, and otherwise 0.
-  Cell mirror;
+  Mirrors mirrors;
 };
 
 template <class Real, class L>
@@ -109,7 +108,7 @@ struct ShellSearch : SearchInput<Real> {
   /// Loads mean free paths from a place that may lie partly or wholly beyond the grid.
   MODA_OUT_OF_LINE Reals load_anywhere(Cell first) const
   {
-    Cell const row{mirror_image(first.i, this->mirror.i), mirror_image(first.j, this->mirror.j), 0};
+    Cell const row = this->mirrors.image({first.i, first.j, 0});
     if (!contains(fields.size, row)) {
       return L::all(outside_free_path<Real>);
     }
@@ -117,7 +116,7 @@ struct ShellSearch : SearchInput<Real> {
       return fields.tau.template load<L>({row.i, row.j, first.k});
     }
     return L::each([&](int lane) {
-      int const k = mirror_image(first.k + lane, this->mirror.k);
+      int const k = this->mirrors.k.image(first.k + lane);
       return k >= 0 && k < fields.size.k ? fields.tau[{row.i, row.j, k}] : outside_free_path<Real>;
     });
   }
@@ -303,7 +302,7 @@ void search_and_select(Grid<Real> const& grid, Bin<Real> const& bin, ShellTable<
                                 bounds,
                                 static_cast<Real>(options.f_dec),
                                 selection_rule<Real>(domain.box, options),
-                                domain.order.cell(domain.box.mirror)};
+                                Mirrors::of(domain.box, domain.order)};
   locate_samples(domain.space, shells.samples, input.fields.tau.strides, shells.jumps);
 
   Launch const launch = grid.launch(bin);
