@@ -13,9 +13,9 @@ source "$root/scripts/debian.sh"
 build=$root/build/release
 log=$root/build/quickstart.log
 packages=(g++ cmake ninja-build xz-utils libopenmpi-dev libhdf5-openmpi-dev libcli11-dev
-  nlohmann-json3-dev)
+  nlohmann-json3-dev zlib1g-dev)
 # These are the same in Spack, without the compiler, and without MPI, which is optional.
-spack_packages=(cmake@3.25: hdf5~mpi cli11 nlohmann-json)
+spack_packages=(cmake@3.25: hdf5~mpi zlib cli11 nlohmann-json)
 options=()
 target=moda_program
 if [[ ${1:-} == test ]]; then
@@ -36,7 +36,7 @@ has_kokkos() {
 }
 
 dependencies="Provide a C++17 compiler, CMake 3.25, Kokkos and Kokkos Kernels (3.4 or later), HDF5,
-CLI11 and nlohmann-json, MPI if you want it, and for the tests GoogleTest and Python with h5py,
+zlib, CLI11 and nlohmann-json, MPI if you want it, and for the tests GoogleTest and Python with h5py,
 matplotlib and pytest. Name their prefixes in CMAKE_PREFIX_PATH."
 
 # suggest_spack REASON: stops, with commands that provide Kokkos and whatever else apt has not.

@@ -40,7 +40,8 @@ LIBRARY = {
     "physics": "core",
     "verify": "core support grid/geometry.hpp tree/particles.hpp mpi/block.hpp",
     "io": "core support support/files",
-    "io/formats": "core support support/files io",
+    "io/formats": "core support support/files io io/detail",
+    "io/formats/grids": "core support support/files io io/detail io/formats",
     ".": "core grid rays tree physics verify",
 }
 

@@ -83,8 +83,8 @@ TEST_F(Snapshots, PhantomDropsDeadParticlesAndDerivesTheDensity)
 {
   add_dataset("/particles/xyz", {0, 0, 0, 1, 0, 0, 2, 0, 0}, 3);
   add_dataset("/particles/h", {1, 0, 4});
-  add_dataset("/particles/itype", {1, 1, -2});
-  add_dataset("/header/massoftype", {3, 40});
+  add_dataset("/particles/itype", {1, 1, -3});
+  add_dataset("/header/massoftype", {3, 0, 40});
   add_dataset("/header/hfact", {2});
   Snapshot const all = read_snapshot(file);
   EXPECT_EQ(all.format, "Phantom");
@@ -92,7 +92,7 @@ TEST_F(Snapshots, PhantomDropsDeadParticlesAndDerivesTheDensity)
   EXPECT_THAT(all.columns.at("rho").values, ElementsAre(3 * 8, 0, 40 / 8));
 
   moda::io::SnapshotRequest request;
-  request.particle_type = 2;
+  request.particle_type = 3;
   EXPECT_THAT(read_snapshot(file, request).kept, ElementsAre(2));
 }
 
@@ -158,6 +158,7 @@ TEST_F(Snapshots, OnlyAFileThatIsNamedLikeHdf5IsSaidToBeNone)
   };
   EXPECT_THAT(complaint("a.H5"), HasSubstr("not an HDF5 file"));
   EXPECT_THAT(complaint("a.hdf5.0"), HasSubstr("not an HDF5 file"));
+  EXPECT_THAT(complaint("a.h5.txt"), testing::EndsWith("has no rows with two or more numbers"));
   EXPECT_THAT(complaint("a.high.txt"), testing::EndsWith("has no rows with two or more numbers"));
 }
 

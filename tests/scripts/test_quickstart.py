@@ -9,7 +9,7 @@ import pytest
 
 ROOT = Path(__file__).parents[2]
 KOKKOS = {"kokkos+openmp", "kokkos-kernels"}
-FOR_THE_PROGRAM = {"cmake@3.25:", "hdf5~mpi", "cli11", "nlohmann-json"}
+FOR_THE_PROGRAM = {"cmake@3.25:", "hdf5~mpi", "zlib", "cli11", "nlohmann-json"}
 FOR_THE_TESTS = {"git", "googletest", "python", "py-h5py~mpi", "py-matplotlib", "py-pytest"}
 
 

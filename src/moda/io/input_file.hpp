@@ -1,4 +1,4 @@
-// Reads the datasets and attributes of HDF5 files.
+// Reads the datasets and attributes of HDF5 files, and the arrays of NumPy's .npy files.
 #pragma once
 
 #include <moda/core/index.hpp>
@@ -11,6 +11,8 @@
 namespace moda::io {
 namespace detail {
 class Handle;
+class Metadata;
+class NpyFile;
 } // namespace detail
 
 /// A dataset of numbers.
@@ -31,7 +33,7 @@ struct Part {
   }
 };
 
-/// An HDF5 file to read. Whatever is wrong with it throws InputError.
+/// An HDF5 or a NumPy file to read. Whatever is wrong with it throws InputError.
 class InputFile {
 public:
   /// Takes `count` values, of which the first is number `first` of the dataset in C order.
@@ -50,7 +52,12 @@ public:
   /// The files that hold a dataset's values: not this one, if it is a link or a virtual dataset.
   std::vector<std::string> sources(Dataset const& dataset) const;
 
+  /// What a user should know before trusting a dataset's values, as that some were never written.
+  std::vector<std::string> warnings(Dataset const& dataset) const;
+
   /// Hands over the values in order and in pieces, so that a large dataset needs no second copy.
+  /// Values that are packed as netCDF does it are unpacked, and those marked as missing are NaN. A
+  /// dataset that has lost a piece is refused.
   void read(Dataset const& dataset, Consumer const& consume) const;
 
   /// The same for a part, whose values are numbered from its own first.
@@ -60,8 +67,15 @@ public:
   std::vector<double> attribute(std::string const& object, std::string const& name) const;
 
 private:
+  friend class detail::Metadata;
+
+  void read_slab(detail::Handle const& data, Dataset const& dataset, Part const& slab,
+                 double* values) const;
+
   std::string path_;
+  /// For a NumPy file, `file_` holds no identifier. For an HDF5 file, `npy_` is null.
   std::shared_ptr<detail::Handle> file_;
+  std::shared_ptr<detail::NpyFile const> npy_;
 };
 
 /// Whether the file has HDF5's signature. Throws InputError if it cannot be read.

@@ -1,8 +1,10 @@
-// Reads particles from Gadget, Arepo, SWIFT, Phantom, H5Part, moda's own results, other HDF5
-// layouts and text tables. A format is known by what the file holds, and not by its name.
+// Reads particles from Gadget, Arepo, SWIFT, Phantom, H5Part, openPMD, moda's own results, other
+// HDF5 layouts, NumPy arrays and text tables. A format is known by what the file holds, and not by
+// its name.
 #pragma once
 
 #include <moda/core/index.hpp>
+#include <moda/io/unit.hpp>
 
 #include <functional>
 #include <map>
@@ -25,7 +27,7 @@ struct SnapshotRequest {
   ColumnNames columns;
   /// The HDF5 group of the particles, or the dataset of their opacity. It may be empty.
   std::string dataset;
-  /// Keeps one type of particle. Without it, Gadget gives type 0 and Phantom gives all.
+  /// Keeps one type of particle. Without it, Gadget and Phantom give their gas.
   std::optional<int> particle_type;
   /// Whether the opacity's dataset has a leading axis of energy bins.
   bool has_bins = false;
@@ -44,11 +46,14 @@ struct Column {
   std::vector<double> values;
   /// Whether the file holds them as floating-point numbers of at most 32 bits.
   bool single_precision = false;
+  /// For the key `kappa`, this is the unit that the values have if they are densities.
+  Unit unit{};
 };
 
-/// The particles of one file, in host memory.
+/// The particles of one file, or of all files of a snapshot, in host memory.
 struct Snapshot {
-  /// One of "Gadget", "Phantom", "H5Part", "moda", "HDF5" and "text". Later releases may add more.
+  /// One of "Gadget", "Phantom", "H5Part", "openPMD", "moda", "HDF5", "NumPy" and "text". Later
+  /// releases may add more.
   std::string format;
   /// The columns by key. There are always `x` and `y`, and never `xyz`.
   std::map<std::string, Column> columns;
@@ -61,6 +66,10 @@ struct Snapshot {
   std::vector<std::string> warnings;
   /// Names a particle's place in the file for messages, as "index 7" or "line 9".
   std::function<std::string(Index particle)> place;
+  /// For each axis, the length of a box that may be periodic, or 0. It is empty without a box.
+  std::vector<double> periods{};
+  /// The files that were read.
+  std::vector<std::string> sources{};
 
   /// Whether there is a column for this key.
   bool has(std::string const& key) const { return columns.count(key) != 0; }
@@ -68,8 +77,9 @@ struct Snapshot {
   Index size() const { return static_cast<Index>(columns.at("x").values.size()); }
 };
 
-/// Whether the file is one for `read_snapshot`, and not a grid. Any file but HDF5 counts as a table
-/// of particles. Throws InputError if it cannot be read, or if the request could mean several sets.
+/// Whether the file is one for `read_snapshot`, and not a grid. Any file but HDF5 and NumPy's
+/// counts as a table of particles. Throws InputError if it cannot be read, or if the request could
+/// mean several sets.
 bool holds_particles(std::string const& path, SnapshotRequest const& request = {});
 
 /// Reads the particles. Whatever is wrong with the file or the request throws InputError.

@@ -44,6 +44,7 @@ class Moda(CMakePackage, CudaPackage, ROCmPackage):
     with when("+hdf5"):
         depends_on("hdf5+mpi", when="+mpi")
         depends_on("hdf5~mpi", when="~mpi")
+        depends_on("zlib-api")
         depends_on("cli11", type="build")
         depends_on("nlohmann-json", type="build")
 

@@ -41,6 +41,13 @@ inline hid_t native_type(double const* /*values*/) { return H5T_NATIVE_DOUBLE; }
 inline hid_t native_type(std::int64_t const* /*values*/) { return H5T_NATIVE_INT64; }
 inline hid_t native_type(std::uint8_t const* /*values*/) { return H5T_NATIVE_UINT8; }
 
+inline bool holds_numbers(Handle const& type)
+{
+  H5T_class_t const kind = H5Tget_class(*type);
+  // h5py stores a bool as an enum.
+  return kind == H5T_FLOAT || kind == H5T_INTEGER || kind == H5T_ENUM;
+}
+
 /// An empty shape gives the space of a scalar.
 inline Handle make_space(std::vector<hsize_t> const& shape)
 {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include <moda/io/snapshot.hpp>
+#include <moda/support/files/unit_names.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -17,10 +18,20 @@ inline std::map<std::string, std::vector<std::string>> usual_names()
           {"y", {"y"}},
           {"z", {"z"}},
           {"h", {"h", "SmoothingLength", "SmoothingLengths", "hsml"}},
-          {"m", {"m", "Masses", "mass"}},
+          {"m", {"m", "Masses", "mass", "Mass"}},
           {"rho", {"rho", "Density", "Densities", "density"}},
           {"kappa", {"kappa", "opacity"}},
           {"ye", {"ye", "Ye"}}};
+}
+
+/// Any key but those of lengths and the mass is taken for a density, since only then is its unit
+/// of any use.
+inline support::Dimension dimension_of(std::string const& key)
+{
+  if (key == "xyz" || key == "x" || key == "y" || key == "z" || key == "h") {
+    return support::Dimension::length;
+  }
+  return key == "m" ? support::Dimension::mass : support::Dimension::density;
 }
 
 inline void keep_all(Snapshot& snapshot)

@@ -1,7 +1,12 @@
 // The table of formats, and the public functions that choose from it.
 #include <moda/io/formats/formats.hpp>
 
+#include <moda/io/detail/metadata.hpp>
+#include <moda/io/detail/npy_file.hpp>
+#include <moda/io/formats/gadget_pieces.hpp>
 #include <moda/support/require.hpp>
+
+#include <algorithm>
 
 namespace moda::io {
 namespace formats {
@@ -14,18 +19,29 @@ struct Format {
 };
 
 /// The first format that recognises a file reads it, so the most general ones come last.
-constexpr Format known_formats[] = {{"Phantom", phantom::recognise, phantom::read},
-                                    {"Gadget", gadget::recognise, gadget::read},
-                                    {"moda", moda_result::recognise, moda_result::read},
-                                    {"H5Part", h5part::recognise, h5part::read},
-                                    {"HDF5", other_hdf5::recognise, other_hdf5::read},
-                                    {"text", text_table::recognise, text_table::read}};
+constexpr Format known_formats[] = {
+    {"Phantom", phantom::recognise, phantom::read},
+    {"Gadget", gadget::recognise, gadget::read},
+    {"moda", moda_result::recognise, moda_result::read},
+    {"H5Part", h5part::recognise, h5part::read},
+    {"openPMD", openpmd_particles::recognise, openpmd_particles::read},
+    {"NumPy", numpy::recognise, numpy::read},
+    {"HDF5", other_hdf5::recognise, other_hdf5::read},
+    {"text", text_table::recognise, text_table::read}};
+
+bool has_datasets(std::string const& path) { return is_hdf5(path) || detail::is_npy(path); }
+
+std::unique_ptr<ParticleGroup const> find_group(std::string const& path,
+                                                SnapshotRequest const& request)
+{
+  return ParticleGroup::find(InputFile(gadget::piece_with_particles(path, request)), request);
+}
 
 Source open_source(std::string const& path, SnapshotRequest const& request)
 {
   Source source{path, request, nullptr};
-  if (is_hdf5(path)) {
-    source.group = ParticleGroup::find(InputFile(path), request);
+  if (has_datasets(path)) {
+    source.group = find_group(path, request);
     if (source.group == nullptr) {
       throw InputError(support::concat(path, " has no positions of particles; its datasets are:",
                                        listing(InputFile(path).datasets())));
@@ -37,12 +53,31 @@ Source open_source(std::string const& path, SnapshotRequest const& request)
   return source;
 }
 
+/// Fills in what is the same for all formats.
+void complete(Source const& source, Snapshot& snapshot)
+{
+  snapshot.named = source.request.columns;
+  std::vector<std::string>& files = snapshot.sources;
+  files.push_back(source.path);
+  std::sort(files.begin(), files.end());
+  files.erase(std::unique(files.begin(), files.end()), files.end());
+  if (source.group == nullptr) {
+    return;
+  }
+  // What such a link stood for would otherwise be replaced by an estimate, or by another dataset.
+  for (std::string const& link : detail::Metadata(source.group->file()).broken_links()) {
+    if (link.rfind(source.group->path() + '/', 0) == 0) {
+      snapshot.warnings.push_back(support::concat("in ", source.path, ", ", link));
+    }
+  }
+}
+
 } // namespace
 } // namespace formats
 
 bool holds_particles(std::string const& path, SnapshotRequest const& request)
 {
-  return !is_hdf5(path) || formats::ParticleGroup::find(InputFile(path), request) != nullptr;
+  return !formats::has_datasets(path) || formats::find_group(path, request) != nullptr;
 }
 
 Snapshot read_snapshot(std::string const& path, SnapshotRequest const& request)
@@ -52,7 +87,7 @@ Snapshot read_snapshot(std::string const& path, SnapshotRequest const& request)
     if (format.recognise(source)) {
       Snapshot snapshot = format.read(source);
       snapshot.format = format.name;
-      snapshot.named = source.request.columns;
+      formats::complete(source, snapshot);
       return snapshot;
     }
   }

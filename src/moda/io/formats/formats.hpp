@@ -13,7 +13,7 @@ namespace moda::io::formats {
 struct Source {
   std::string path;
   SnapshotRequest request;
-  /// The particles' group if the file is HDF5, and else null.
+  /// The particles' group if the file is HDF5 or NumPy's, and else null.
   std::unique_ptr<ParticleGroup const> group;
 };
 
@@ -34,6 +34,16 @@ namespace moda_result {
 bool recognise(Source const& source);
 Snapshot read(Source const& source);
 } // namespace moda_result
+
+namespace numpy {
+bool recognise(Source const& source);
+Snapshot read(Source const& source);
+} // namespace numpy
+
+namespace openpmd_particles {
+bool recognise(Source const& source);
+Snapshot read(Source const& source);
+} // namespace openpmd_particles
 
 namespace other_hdf5 {
 bool recognise(Source const& source);

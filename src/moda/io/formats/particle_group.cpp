@@ -1,7 +1,10 @@
 // Finds the particles in an HDF5 file, and reads their datasets as columns.
 #include <moda/io/formats/particle_group.hpp>
 
+#include <moda/io/detail/metadata.hpp>
+#include <moda/io/detail/packing.hpp>
 #include <moda/io/formats/columns.hpp>
+#include <moda/io/formats/stated_units.hpp>
 #include <moda/support/require.hpp>
 
 #include <set>
@@ -28,7 +31,7 @@ std::string absolute_path(std::string path)
 }
 
 /// The result is a double, since the product of a damaged shape may not fit an integer.
-double count_values(Dataset const& dataset)
+double values_in(Dataset const& dataset)
 {
   return std::accumulate(dataset.shape.begin(), dataset.shape.end(), 1.0, std::multiplies<>());
 }
@@ -63,7 +66,41 @@ bool looks_like_grid(Dataset const& dataset)
   return std::count_if(dataset.shape.begin(), dataset.shape.end(), is_long) >= 2;
 }
 
-std::set<std::string> groups_with_positions(std::vector<Dataset> const& datasets)
+/// Whether a user's `name` leads to the group. SWIFT has aliases, as /GasParticles for /PartType0.
+/// In openPMD the name is that of the species, in which the positions are a group of their own.
+bool leads_to(InputFile const& file, std::string const& name, std::string const& group)
+{
+  return name == group || detail::Metadata(file).is_same(name + '/', group + '/') ||
+         (name == parent_of(group) && is_openpmd_position(file, group));
+}
+
+/// The name under which a group's datasets are listed.
+std::string listed_name(InputFile const& file, std::vector<Dataset> const& datasets,
+                        std::string const& name)
+{
+  std::set<std::string> groups;
+  for (Dataset const& dataset : datasets) {
+    groups.insert(parent_of(dataset.path));
+  }
+  auto const is_target = [&](std::string const& group) { return leads_to(file, name, group); };
+  auto const target = std::find_if(groups.begin(), groups.end(), is_target);
+  return groups.count(name) != 0 || target == groups.end() ? name : *target;
+}
+
+/// Beside a grid, a list named x holds the coordinates of its cells. H5Part has only particles. In
+/// openPMD every vector has an x, and the particles beside a mesh are read only if they are named.
+bool may_hold_x(InputFile const& file, std::string const& group, bool has_grid,
+                SnapshotRequest const& request)
+{
+  if (detail::Metadata(file).has_attribute("/", "openPMD")) {
+    return is_openpmd_position(file, group) && (!has_grid || !request.dataset.empty());
+  }
+  return !has_grid || group.rfind("/Step#", 0) == 0;
+}
+
+std::set<std::string> groups_with_positions(InputFile const& file,
+                                            std::vector<Dataset> const& datasets,
+                                            SnapshotRequest const& request)
 {
   bool const has_grid = std::any_of(datasets.begin(), datasets.end(), looks_like_grid);
   std::vector<std::string> const vector_names = usual_names().at("xyz");
@@ -74,9 +111,8 @@ std::set<std::string> groups_with_positions(std::vector<Dataset> const& datasets
     PositionLayout const layout(dataset.shape);
     bool const is_vectors = layout.holds_vectors() && !layout.axes_first &&
                             std::count(vector_names.begin(), vector_names.end(), name) != 0;
-    // Beside a grid, a list named x holds the coordinates of its cells. H5Part has only particles.
     bool const is_x =
-        name == "x" && dataset.shape.size() == 1 && (!has_grid || group.rfind("/Step#", 0) == 0);
+        name == "x" && dataset.shape.size() == 1 && may_hold_x(file, group, has_grid, request);
     if (is_vectors || is_x) {
       groups.insert(group);
     }
@@ -93,9 +129,11 @@ std::optional<std::string> choose_group(InputFile const& file, std::set<std::str
   }
   if (!request.dataset.empty()) {
     std::string const named = absolute_path(request.dataset);
-    for (std::string const& group : {named, parent_of(named)}) {
-      if (groups.count(group) != 0) {
-        return group;
+    for (std::string const& name : {named, parent_of(named)}) {
+      for (std::string const& group : groups) {
+        if (leads_to(file, name, group)) {
+          return group;
+        }
       }
     }
     // A bare name may still be that of a dataset in the usual group, but a path leads elsewhere.
@@ -117,7 +155,34 @@ std::optional<std::string> choose_group(InputFile const& file, std::set<std::str
   return *groups.begin();
 }
 
+/// Splits a column that holds all axes into one for each.
+void add_positions(Dataset const& dataset, Column const& all, Snapshot& snapshot)
+{
+  PositionLayout const layout(dataset.shape);
+  Index particle_stride = layout.axes;
+  Index axis_stride = 1;
+  if (layout.axes_first) {
+    particle_stride = 1;
+    axis_stride = layout.particles;
+  }
+  char const* const keys[] = {"x", "y", "z"};
+  for (Index axis = 0; axis < layout.axes; ++axis) {
+    Column column{all.source, std::vector<double>(layout.particles), all.single_precision,
+                  all.unit};
+    for (Index particle = 0; particle < layout.particles; ++particle) {
+      column.values[particle] = all.values[particle * particle_stride + axis * axis_stride];
+    }
+    snapshot.columns[keys[axis]] = std::move(column);
+  }
+}
+
 } // namespace
+
+bool is_openpmd_position(InputFile const& file, std::string const& group)
+{
+  return group == parent_of(group) + "/position" &&
+         detail::Metadata(file).has_attribute("/", "openPMD");
+}
 
 std::unique_ptr<ParticleGroup const> ParticleGroup::find(InputFile const& file,
                                                          SnapshotRequest const& request)
@@ -125,11 +190,13 @@ std::unique_ptr<ParticleGroup const> ParticleGroup::find(InputFile const& file,
   std::vector<Dataset> datasets = file.datasets();
   for (char const* const key : {"xyz", "x"}) {
     if (auto const named = request.columns.find(key); named != request.columns.end()) {
-      std::string const group = parent_of(file.dataset(named->second).path);
+      std::string const group =
+          listed_name(file, datasets, parent_of(file.dataset(named->second).path));
       return std::make_unique<ParticleGroup>(file, std::move(datasets), group);
     }
   }
-  if (auto const group = choose_group(file, groups_with_positions(datasets), request)) {
+  if (auto const group =
+          choose_group(file, groups_with_positions(file, datasets, request), request)) {
     return std::make_unique<ParticleGroup>(file, std::move(datasets), *group);
   }
   return nullptr;
@@ -140,7 +207,10 @@ ParticleGroup::ParticleGroup(InputFile file, std::vector<Dataset> datasets, std:
 {
 }
 
-bool ParticleGroup::is_named(std::string const& name) const { return absolute_path(name) == path_; }
+bool ParticleGroup::is_named(std::string const& name) const
+{
+  return leads_to(file_, absolute_path(name), path_);
+}
 
 std::optional<Dataset> ParticleGroup::dataset_at(std::string const& path) const
 {
@@ -163,24 +233,37 @@ std::optional<Dataset> ParticleGroup::usual_dataset(std::string const& key) cons
   return std::nullopt;
 }
 
+double ParticleGroup::count_values(SnapshotRequest const& request) const
+{
+  double values = 0;
+  for (auto const& [key, dataset] : choose_datasets(request.columns)) {
+    values += values_in(dataset);
+  }
+  return values;
+}
+
 Snapshot ParticleGroup::read_columns(SnapshotRequest const& request) const
 {
   DatasetsByKey const chosen = choose_datasets(request.columns);
   require_matching_sizes(chosen, request.has_bins);
   if (request.before_reading) {
-    double values = 0;
-    for (auto const& [key, dataset] : chosen) {
-      values += count_values(dataset);
-    }
-    request.before_reading(values);
+    request.before_reading(count_values(request));
   }
 
   Snapshot snapshot;
   for (auto const& [key, dataset] : chosen) {
+    Column column = read_column(dataset);
+    column.unit = stated_unit(file_, dataset.path, dimension_of(key));
     if (key == "xyz") {
-      add_positions(dataset, snapshot);
+      add_positions(dataset, column, snapshot);
     } else {
-      snapshot.columns[key] = read_column(dataset);
+      snapshot.columns[key] = std::move(column);
+    }
+    for (std::string const& warning : file_.warnings(dataset)) {
+      snapshot.warnings.push_back(warning);
+    }
+    for (std::string const& source : file_.sources(dataset)) {
+      snapshot.sources.push_back(source);
     }
   }
   snapshot.place = [](Index particle) { return concat("index ", particle); };
@@ -191,7 +274,10 @@ Snapshot ParticleGroup::read_columns(SnapshotRequest const& request) const
 Column ParticleGroup::read_column(Dataset const& dataset) const
 {
   Column column{dataset.path + " in " + file_.path(), {}, dataset.single_precision};
-  column.values.reserve(static_cast<std::size_t>(count_values(dataset)));
+  if (std::string const mark = detail::missing_mark_of(file_, dataset); !mark.empty()) {
+    column.source += concat(" (where ", mark, " marks a missing value as NaN)");
+  }
+  column.values.reserve(static_cast<std::size_t>(values_in(dataset)));
   file_.read(dataset, [&](Index /*first*/, double const* values, Index count) {
     column.values.insert(column.values.end(), values, values + count);
   });
@@ -246,32 +332,12 @@ void ParticleGroup::require_matching_sizes(DatasetsByKey const& chosen, bool has
   Index const particles = PositionLayout(positions.shape).particles;
   require(particles > 0, positions.path, " in ", file_.path(), " has no particles");
   for (auto const& [key, dataset] : chosen) {
-    bool fits = count_values(dataset) == static_cast<double>(particles);
+    bool fits = values_in(dataset) == static_cast<double>(particles);
     if (key == "kappa" && has_bins) {
       fits = dataset.shape.size() == 2 && dataset.shape[1] == particles;
     }
     require(key == "xyz" || fits, dataset.path, " in ", file_.path(), " has shape ",
             tuple_text(dataset.shape), ", but ", positions.path, " has ", particles, " particles");
-  }
-}
-
-void ParticleGroup::add_positions(Dataset const& dataset, Snapshot& snapshot) const
-{
-  PositionLayout const layout(dataset.shape);
-  Index particle_stride = layout.axes;
-  Index axis_stride = 1;
-  if (layout.axes_first) {
-    particle_stride = 1;
-    axis_stride = layout.particles;
-  }
-  Column const all = read_column(dataset);
-  char const* const keys[] = {"x", "y", "z"};
-  for (Index axis = 0; axis < layout.axes; ++axis) {
-    Column column{all.source, std::vector<double>(layout.particles), all.single_precision};
-    for (Index particle = 0; particle < layout.particles; ++particle) {
-      column.values[particle] = all.values[particle * particle_stride + axis * axis_stride];
-    }
-    snapshot.columns[keys[axis]] = std::move(column);
   }
 }
 

@@ -8,6 +8,9 @@
 
 namespace moda::io::formats {
 
+/// Whether a group is the record of openPMD that holds the positions of a species.
+bool is_openpmd_position(InputFile const& file, std::string const& group);
+
 class ParticleGroup {
 public:
   /// Returns null if the file, or the dataset that the request names, is meant as a grid.
@@ -20,7 +23,7 @@ public:
   /// The path has no slash at its end, so that of the root group is empty.
   std::string const& path() const { return path_; }
 
-  /// Whether `name`, as a user wrote it, is this group.
+  /// Whether `name`, as a user wrote it, is this group or an alias of it.
   bool is_named(std::string const& name) const;
 
   /// The dataset of numbers at an absolute path anywhere in the file, if there is one.
@@ -31,6 +34,9 @@ public:
 
   /// Reads the columns that the request names and those with usual names. All particles are kept.
   Snapshot read_columns(SnapshotRequest const& request) const;
+
+  /// The number of values that `read_columns` would read.
+  double count_values(SnapshotRequest const& request) const;
 
   Column read_column(Dataset const& dataset) const;
 
@@ -43,7 +49,6 @@ private:
   DatasetsByKey choose_datasets(ColumnNames const& named) const;
   /// Throws unless each dataset has one value for each particle, or for each of those in each bin.
   void require_matching_sizes(DatasetsByKey const& chosen, bool has_bins) const;
-  void add_positions(Dataset const& dataset, Snapshot& snapshot) const;
 
   InputFile file_;
   std::vector<Dataset> datasets_;

@@ -2,51 +2,164 @@
 // density, but it follows from the smoothing length and the mass of the particle's type.
 #include <moda/io/formats/formats.hpp>
 
+#include <moda/io/detail/metadata.hpp>
 #include <moda/io/formats/columns.hpp>
+#include <moda/io/formats/stated_units.hpp>
 #include <moda/support/require.hpp>
 
 #include <cmath>
+#include <set>
 
 namespace moda::io::formats::phantom {
 namespace {
 
 using support::concat;
 
-/// Types count from 1. A negative sign marks a particle as inactive in the present time step.
-std::vector<double> read_signed_types(ParticleGroup const& group, Index particles)
+/// Boundary particles are gas that is held in place. Each other type, such as dust or stars, has a
+/// density of its own, which would be taken for that of the gas around it.
+bool is_gas(double type) { return type == 1 || type == 3; }
+
+std::optional<double> header_value(ParticleGroup const& group, std::string const& name)
 {
-  std::vector<double> types(particles, 1); // A dump of gas alone need not list them.
-  if (auto const dataset = group.dataset_at("/particles/itype")) {
-    types = group.read_column(*dataset).values;
+  if (auto const dataset = group.dataset_at("/header/" + name)) {
+    return group.read_column(*dataset).values.front();
   }
-  support::require(static_cast<Index>(types.size()) == particles, "/particles/itype in ",
-                   group.file().path(), " has ", types.size(), " values, but there are ", particles,
-                   " positions");
-  return types;
+  return std::nullopt;
 }
 
-/// Phantom adapts the smoothing length so that rho = m (hfact / h)^3.
+/// Reads a number that counts from 1, and that a dump leaves out if it is 1 for all particles. A
+/// negative sign only marks a particle as inactive in the present time step.
+std::vector<double> read_numbers(ParticleGroup const& group, char const* path, Index particles)
+{
+  std::vector<double> numbers(particles, 1);
+  if (auto const dataset = group.dataset_at(path)) {
+    numbers = group.read_column(*dataset).values;
+  }
+  support::require(static_cast<Index>(numbers.size()) == particles, path, " in ",
+                   group.file().path(), " has ", numbers.size(), " values, but there are ",
+                   particles, " positions");
+  for (double& number : numbers) {
+    number = std::abs(number);
+  }
+  return numbers;
+}
+
+/// Keeps the gas. A dump without any keeps its one other type.
+void keep_gas(std::string const& path, std::vector<double> const& types, Snapshot& snapshot)
+{
+  std::set<double> others;
+  std::size_t other_particles = 0;
+  for (Index const particle : snapshot.kept) {
+    if (!is_gas(types[particle])) {
+      others.insert(types[particle]);
+      ++other_particles;
+    }
+  }
+  if (other_particles == snapshot.kept.size()) {
+    support::require(others.size() <= 1, path, " has no gas, but particles of the types ",
+                     support::join(others), "; choose one with --particle-type");
+  } else if (other_particles != 0) {
+    drop_particles(snapshot, [&](Index particle) { return !is_gas(types[particle]); });
+    snapshot.warnings.push_back(
+        concat(path, " has ", other_particles, " particles that are not gas, of type ",
+               support::join(others), ". They are left out and hold the depth of the boundary; ",
+               "--particle-type solves one type by itself"));
+  }
+}
+
+/// Phantom adapts the smoothing length so that rho = m (hfact / h)^3. Each level of adaptive
+/// particle refinement above the first halves the mass.
 Column density_of_kept(ParticleGroup const& group, Snapshot const& snapshot,
-                       std::vector<double> const& signed_types)
+                       std::vector<double> const& types)
 {
   InputFile const& file = group.file();
   std::vector<double> const masses = group.read_column(file.dataset("/header/massoftype")).values;
   double const hfact = group.read_column(file.dataset("/header/hfact")).values.front();
   std::vector<double> const& h = snapshot.columns.at("h").values;
+  std::vector<double> const levels = read_numbers(group, "/particles/apr_level", snapshot.size());
 
   Column density{"the density from /particles/h in " + file.path(), std::vector<double>(h.size())};
   for (Index const particle : snapshot.kept) {
-    double const type = std::abs(signed_types[particle]);
+    double const type = types[particle];
     bool const has_mass = type >= 1 && type <= static_cast<double>(masses.size());
     if (!has_mass) {
-      throw InputError(concat("/particles/itype in ", file.path(), " holds ",
-                              signed_types[particle], " at index ", particle,
-                              ", which /header/massoftype has no mass for"));
+      throw InputError(concat("/particles/itype in ", file.path(), " holds ", type, " at index ",
+                              particle, ", which /header/massoftype has no mass for"));
     }
-    double const mass = masses[static_cast<std::size_t>(type) - 1];
+    double const halvings = std::max(levels[particle] - 1, 0.0);
+    double const mass = masses[static_cast<std::size_t>(type) - 1] / std::exp2(halvings);
     density.values[particle] = mass * std::pow(hfact / h[particle], 3);
   }
   return density;
+}
+
+/// Older dumps tell their two opacities apart by name. In newer ones both are `kappa`, and only the
+/// arrays beside it show which it is.
+constexpr char const* opacity_names[] = {"kappa", "radiation_kappa", "nucleation_kappa"};
+
+/// The name of Phantom's own opacity that the request leads to, or "".
+std::string opacity_name(ParticleGroup const& group, ColumnNames const& named)
+{
+  auto const given = named.find("kappa");
+  for (std::string const name : opacity_names) {
+    std::string const path = "/particles/" + name;
+    bool const is_meant = given == named.end() || given->second == name ||
+                          detail::Metadata(group.file()).is_same(given->second, path);
+    if (is_meant && group.dataset_at(path)) {
+      return name;
+    }
+  }
+  return "";
+}
+
+/// Both opacities are per unit mass. That of radiation is in code units, and that of dust
+/// nucleation in cm^2/g.
+void make_opacity_per_length(ParticleGroup const& group, std::string const& name,
+                             Snapshot& snapshot)
+{
+  auto const has = [&](char const* array) {
+    return group.dataset_at(concat("/particles/", array)).has_value();
+  };
+  bool const has_radiation = has("radFxyz") || has("radP") || has("thick");
+  bool const has_nucleation = has("S") || has("alphw");
+  bool const is_cgs = name == "nucleation_kappa" || (name == "kappa" && has_nucleation);
+  double const length = header_value(group, "udist").value_or(1);
+  double const code_unit = length * length / header_value(group, "umass").value_or(1);
+
+  Column& kappa = snapshot.columns.at("kappa");
+  if (name == "kappa" && has_radiation == has_nucleation && code_unit != 1) {
+    snapshot.warnings.push_back(concat(
+        kappa.source, " does not show whether it is in code units or in cm^2/g. It is taken ",
+        is_cgs ? "as cm^2/g" : "as code units", "; if that is wrong, give --scale ",
+        is_cgs ? code_unit : 1 / code_unit));
+  }
+  std::vector<double> const& density = snapshot.columns.at("rho").values;
+  for (std::size_t i = 0; i < kappa.values.size(); ++i) { // Each bin has all particles.
+    kappa.values[i] *= density[i % density.size()] / (is_cgs ? code_unit : 1);
+  }
+}
+
+void set_units(ParticleGroup const& group, Snapshot& snapshot)
+{
+  std::optional<double> const length = header_value(group, "udist");
+  std::optional<double> const mass = header_value(group, "umass");
+  for (auto& [key, column] : snapshot.columns) {
+    if (length > 0.0 && mass > 0.0) {
+      column.unit = {"udist and umass", derived_unit(*length, *mass, dimension_of(key))};
+    }
+  }
+}
+
+/// Newer dumps give the faces only if they are periodic. Older ones always do, which does no harm
+/// unless the particles reach them.
+std::vector<double> periods_of(ParticleGroup const& group)
+{
+  std::vector<double> periods;
+  for (std::string const axis : {"x", "y", "z"}) {
+    periods.push_back(header_value(group, axis + "max").value_or(0) -
+                      header_value(group, axis + "min").value_or(0));
+  }
+  return periods;
 }
 
 } // namespace
@@ -63,19 +176,37 @@ bool recognise(Source const& source)
 Snapshot read(Source const& source)
 {
   ParticleGroup const& group = *source.group;
-  Snapshot snapshot = group.read_columns(source.request);
+  SnapshotRequest request = source.request;
+  std::string const opacity = opacity_name(group, request.columns);
+  if (!opacity.empty()) {
+    request.columns["kappa"] = opacity;
+  }
+  Snapshot snapshot = group.read_columns(request);
 
   // Particles that were accreted or killed stay in the dump, with an h that is not positive.
   std::vector<double> const& h = snapshot.columns.at("h").values;
   drop_particles(snapshot, [&](Index particle) { return h[particle] <= 0; });
 
-  std::vector<double> const types = read_signed_types(group, snapshot.size());
-  if (source.request.particle_type) {
-    int const wanted = *source.request.particle_type;
-    drop_particles(snapshot, [&](Index particle) { return std::abs(types[particle]) != wanted; });
+  std::vector<double> const types = read_numbers(group, "/particles/itype", snapshot.size());
+  if (request.particle_type) {
+    int const wanted = *request.particle_type;
+    drop_particles(snapshot, [&](Index particle) { return types[particle] != wanted; });
+  } else {
+    keep_gas(source.path, types, snapshot);
   }
+  if (header_value(group, "ndustsmall") > 0.0) {
+    snapshot.warnings.push_back(source.path + " has one-fluid dust, so its density is that of the "
+                                              "gas and the dust together; for either alone, add "
+                                              "a dataset from dustfrac and name it with --dataset");
+  }
+
   // A density that the dump does hold stays in its place.
   snapshot.columns.emplace("rho", density_of_kept(group, snapshot, types));
+  if (!opacity.empty()) {
+    make_opacity_per_length(group, opacity, snapshot);
+  }
+  set_units(group, snapshot);
+  snapshot.periods = periods_of(group);
   return snapshot;
 }
 

@@ -2,6 +2,8 @@
 #include <moda/io/formats/formats.hpp>
 
 #include <moda/io/formats/columns.hpp>
+#include <moda/io/formats/stated_units.hpp>
+#include <moda/support/files/signatures.hpp>
 #include <moda/support/files/table.hpp>
 #include <moda/support/files/text.hpp>
 #include <moda/support/require.hpp>
@@ -55,7 +57,8 @@ Snapshot read_rows(std::string const& path, SnapshotRequest const& request)
   Snapshot snapshot;
   auto next_values = values.begin();
   for (auto const& [key, number] : chosen) {
-    snapshot.columns[key] = {concat("column ", number + 1, " of ", path), std::move(*next_values)};
+    snapshot.columns[key] = {concat("column ", number + 1, " of ", path), std::move(*next_values),
+                             false, unit_named(table->unit_of(number), dimension_of(key))};
     ++next_values;
   }
   snapshot.place = [table](Index row) { return concat("line ", table->line_of(row)); };
@@ -63,12 +66,16 @@ Snapshot read_rows(std::string const& path, SnapshotRequest const& request)
   return snapshot;
 }
 
-/// Whether the file's own name, and not a folder's, promises HDF5, as a.h5 and a.hdf5.0 do.
-bool is_named_like_hdf5(std::string const& path)
+/// Whether the file's extension promises HDF5, as in a.h5, or in a.hdf5.0 with the number of a
+/// piece.
+bool is_named_like_hdf5(std::filesystem::path path)
 {
-  std::string const name = support::lower_case(std::filesystem::path(path).filename().string());
-  auto const has = [&](char const* ending) { return name.find(ending) != std::string::npos; };
-  return has(".h5") || has(".hdf") || has(".he5");
+  if (support::to_number(path.extension().string())) {
+    path = path.stem();
+  }
+  std::string const ending = support::lower_case(path.extension().string());
+  return ending == ".h5" || ending == ".hdf" || ending == ".hdf5" || ending == ".he5" ||
+         ending == ".h5part";
 }
 
 } // namespace
@@ -77,6 +84,9 @@ bool recognise(Source const& source) { return source.group == nullptr; }
 
 Snapshot read(Source const& source)
 {
+  // A format that has a name says more than a complaint about the options, or about HDF5.
+  support::refuse_known_format(source.path,
+                               support::first_bytes(source.path, support::signature_bytes));
   require(source.request.dataset.empty(), source.path,
           " is not an HDF5 file; to read it as a table, give --columns in place of --dataset");
   try {

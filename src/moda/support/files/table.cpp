@@ -39,7 +39,7 @@ std::string_view without_comment(std::string_view line)
   // A spreadsheet's errors start like comments, but they are damaged values that must be reported.
   for (std::string_view const error :
        {"#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NAME?", "#NUM!", "#NULL!", "#SPILL!"}) {
-    if (text.substr(0, error.size()) == error) {
+    if (text.front() == '#' && text.substr(0, error.size()) == error) {
       return line;
     }
   }
@@ -176,8 +176,30 @@ std::string plain_name(std::string_view name)
   return lower_case(trimmed(name.substr(0, name.find_first_of("[(", 1))));
 }
 
-/// The names that a line of the preamble would give the columns.
-std::vector<std::string> names_in(std::string_view line, char separator)
+/// What stands in the first brackets after a name. Brackets within them belong to it.
+std::string unit_in(std::string_view text)
+{
+  std::size_t const open = text.find_first_of("[(");
+  std::size_t const close = text.find_last_of("])");
+  if (open == nowhere || close == nowhere || close < open) {
+    return "";
+  }
+  return std::string(trimmed(text.substr(open + 1, close - open - 1)));
+}
+
+/// Cuts a line behind each closing bracket.
+std::vector<std::string> bracketed_parts(std::string_view line)
+{
+  std::vector<std::string> parts;
+  for (std::size_t end = line.find_first_of("])"); end != nowhere; end = line.find_first_of("])")) {
+    parts.emplace_back(line.substr(0, end + 1));
+    line.remove_prefix(end + 1);
+  }
+  return parts;
+}
+
+/// The titles that a line of the preamble would give the columns: each a name, and perhaps a unit.
+std::vector<std::string> titles_in(std::string_view line, char separator)
 {
   // A heading need not have the separator of the rows.
   std::string_view const heading = without_comment_marks(line);
@@ -189,15 +211,52 @@ std::vector<std::string> names_in(std::string_view line, char separator)
     fields = fields_of(heading, ' ');
   }
 
-  std::vector<std::string> names;
+  // Blanks may part a unit from its name, and the words of a unit from one another.
+  std::vector<std::string> titles;
+  Index open_brackets = 0;
   for (std::string_view const field : fields) {
-    bool const is_unit = field.find_first_of("[(") == 0;
-    bool const is_label = names.empty() && !field.empty() && field.back() == ':';
-    if (!is_unit && !is_label) {
-      names.push_back(plain_name(field));
+    bool const is_unit = open_brackets > 0 || field.find_first_of("[(") == 0;
+    bool const is_label = titles.empty() && !field.empty() && field.back() == ':';
+    if (is_unit && !titles.empty()) {
+      titles.back() += concat(' ', field);
+    } else if (!is_unit && !is_label) {
+      titles.emplace_back(field);
+    }
+    for (char const character : field) {
+      open_brackets +=
+          Index{has_character("[(", character)} - Index{has_character("])", character)};
     }
   }
+  return titles;
+}
+
+std::vector<std::string> names_in(std::string_view line, char separator)
+{
+  std::vector<std::string> names = titles_in(line, separator);
+  std::transform(names.begin(), names.end(), names.begin(), plain_name);
   return names;
+}
+
+/// The column that a line of a legend describes, as "2: radius" and "Column 2 = r" do. A line that
+/// numbers several columns is a heading.
+std::optional<double> number_of_legend(std::string_view line)
+{
+  std::string const lower = lower_case(without_comment_marks(line));
+  std::string_view rest = lower;
+  for (std::string_view const word : {"column", "col"}) {
+    if (rest.substr(0, word.size()) == word) {
+      rest.remove_prefix(word.size());
+    }
+  }
+  std::size_t const mark = rest.find_first_of(":.=");
+  if (mark == nowhere) {
+    return std::nullopt;
+  }
+  std::optional<double> const number = to_number(trimmed(rest.substr(0, mark)));
+  if (number && rest.find(concat(*number + 1, rest[mark])) != nowhere) {
+    return std::nullopt;
+  }
+  return number;
 }
 
 } // namespace
@@ -242,6 +301,29 @@ std::optional<int> Table::named(std::string const& name) const
     return static_cast<int>(found - names.begin());
   }
   return std::nullopt;
+}
+
+std::string Table::unit_of(int column) const
+{
+  // Above the heading, only a legend counts. A title may have brackets by chance.
+  bool is_above_heading = false;
+  for (auto line = preamble_.rbegin(); line != preamble_.rend(); ++line) {
+    std::vector<std::string> titles = titles_in(*line, separator_);
+    if (titles.empty()) {
+      titles = bracketed_parts(*line); // The units may have a line of their own under the names.
+    }
+    std::string unit;
+    if (std::optional<double> const number = number_of_legend(*line)) {
+      unit = *number == column + 1 ? unit_in(*line) : "";
+    } else if (!is_above_heading && titles.size() == width_ && column < static_cast<int>(width_)) {
+      unit = unit_in(titles[column]);
+      is_above_heading = true;
+    }
+    if (!unit.empty()) {
+      return unit;
+    }
+  }
+  return "";
 }
 
 std::optional<int> Table::first_named(std::vector<std::string> const& names) const

@@ -27,6 +27,10 @@ public:
   /// The column, counted from 0, that a user means by a name or by a number counted from 1.
   int column(std::string const& number_or_name) const;
 
+  /// The unit that a heading gives the column in brackets, as in "r [km]", or that a line of a
+  /// legend does, as in "2: radius (km)". It is empty if there is none.
+  std::string unit_of(int column) const;
+
   /// The values of these columns. The others may hold anything, or be missing.
   std::vector<std::vector<double>> read(std::vector<int> const& columns) const;
 

@@ -1,6 +1,8 @@
 // Decodes text files, and reads the numbers in them.
 #include <moda/support/files/text.hpp>
 
+#include <moda/support/files/gzip.hpp>
+#include <moda/support/files/signatures.hpp>
 #include <moda/support/require.hpp>
 
 #include <algorithm>
@@ -17,6 +19,7 @@ using namespace std::string_view_literals;
 std::string read_bytes(std::string const& path, std::uintmax_t most_bytes)
 {
   std::error_code error;
+  refuse_known_folder(path);
   require(!std::filesystem::is_directory(path, error), path, " is a folder; name a text file");
   std::ifstream file(path, std::ios::binary);
   require(file.is_open(), "cannot read ", path, ": ", std::strerror(errno));
@@ -25,6 +28,8 @@ std::string read_bytes(std::string const& path, std::uintmax_t most_bytes)
     require(size <= most_bytes, path, " is larger than the limit of ", most_bytes >> 20, " MiB");
   };
   if (auto const size = std::filesystem::file_size(path, error); !error) {
+    // The name of its format says more about a large binary file than the limit does.
+    refuse_known_format(path, first_bytes(path, signature_bytes));
     require_size(size);
   }
   // A pipe has no size, so the limit is also checked as the bytes come.
@@ -34,6 +39,9 @@ std::string read_bytes(std::string const& path, std::uintmax_t most_bytes)
     file.read(piece.data(), static_cast<std::streamsize>(piece.size()));
     bytes.append(piece, 0, file.gcount());
     require_size(bytes.size());
+  }
+  if (is_gzip(bytes)) {
+    return gunzip(bytes, path, most_bytes);
   }
   return bytes;
 }
@@ -144,10 +152,21 @@ Replacement const* replacement_at(std::string const& text, std::size_t place)
 
 } // namespace
 
+std::string first_bytes(std::string const& path, std::size_t count)
+{
+  std::ifstream file(path, std::ios::binary);
+  std::string bytes(count, '\0');
+  file.read(bytes.data(), static_cast<std::streamsize>(count));
+  bytes.resize(file.gcount());
+  return bytes;
+}
+
 std::string read_text(std::string const& path, std::uintmax_t most_bytes)
 {
   std::string text = to_utf8(read_bytes(path, most_bytes));
-  require(text.find('\0') == std::string::npos, path, " is not a text file");
+  require(text.find('\0') == std::string::npos, path,
+          " is not a text file, and its first bytes are those of no known format; moda reads HDF5, "
+          "NumPy's .npy and text, and yt can convert many others");
 
   std::size_t written = 0;
   for (std::size_t read = 0; read < text.size();) {

@@ -8,8 +8,12 @@
 
 namespace moda::support {
 
+/// The start of a file. It is shorter if the file is, and empty if that cannot be read.
+std::string first_bytes(std::string const& path, std::size_t count);
+
 /// The file as UTF-8 with \n line ends, whatever its byte-order mark, width and line ends are.
-/// Typographic spaces, minus signs and quotes become plain ones. Throws InputError.
+/// Typographic spaces, minus signs and quotes become plain ones. It may be compressed by gzip, and
+/// the limit then holds for the text. Throws InputError.
 std::string read_text(std::string const& path, std::uintmax_t most_bytes);
 
 /// The text from its first character that is not among `characters`.

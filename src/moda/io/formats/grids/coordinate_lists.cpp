@@ -1,0 +1,160 @@
+// netCDF attaches its coordinate variables to the axes as dimension scales. Other writers only put
+// the lists beside the grid, and their lengths must show which axis each belongs to.
+#include <moda/io/formats/grids/coordinate_lists.hpp>
+
+#include <moda/io/formats/stated_units.hpp>
+#include <moda/support/files/text.hpp>
+
+#include <algorithm>
+#include <cmath>
+
+namespace moda::io::formats {
+namespace {
+
+/// A list for each axis of more than one cell.
+using Lists = std::vector<Dataset>;
+
+std::string name_in_group(std::string const& path)
+{
+  return support::lower_case(path.substr(path.rfind('/') + 1));
+}
+
+bool is_among(std::string const& name, std::initializer_list<char const*> names)
+{
+  return std::find(names.begin(), names.end(), name) != names.end();
+}
+
+/// A list gives the centres of the cells, or their faces.
+bool fits(Dataset const& list, Index cells)
+{
+  return list.shape == std::vector{cells} || list.shape == std::vector{cells + 1};
+}
+
+/// What a list holds if that is no length, or "".
+std::string other_quantity(GridFile const& source, std::string const& path)
+{
+  std::string const name = name_in_group(path);
+  std::string const unit = support::lower_case(source.metadata.text(path, "units"));
+  if (is_among(name, {"theta", "phi", "lat", "lon", "latitude", "longitude"}) ||
+      unit.rfind("deg", 0) == 0 || unit.rfind("rad", 0) == 0) {
+    return concat("its axis ", path, " is an angle");
+  }
+  if (is_among(name, {"t", "time"}) || unit.find(" since ") != std::string::npos) {
+    return concat("its axis ", path,
+                  " is a time, which --bins would solve step by step if it is the first");
+  }
+  return "";
+}
+
+Lists attached_lists(GridFile const& source, StoredGrid& grid)
+{
+  std::vector<std::string> const scales = source.metadata.dimension_scales(grid.dataset.path);
+  std::vector<Index> const& shape = grid.dataset.shape;
+  Lists lists;
+  for (std::size_t axis = source.request.has_bins ? 1 : 0;
+       axis < std::min(scales.size(), shape.size()); ++axis) {
+    if (shape[axis] == 1 || scales[axis].empty()) {
+      continue;
+    }
+    if (grid.objection.empty()) {
+      grid.objection = other_quantity(source, scales[axis]);
+    }
+    auto const is_scale = [&](Dataset const& other) { return other.path == scales[axis]; };
+    auto const list = std::find_if(source.datasets.begin(), source.datasets.end(), is_scale);
+    if (list != source.datasets.end() && fits(*list, shape[axis])) {
+      lists.push_back(*list);
+    }
+  }
+  return lists;
+}
+
+/// The lists with these names that lie beside the grid or in the root group, and fit some axis.
+Lists lists_named(GridFile const& source, Dataset const& grid,
+                  std::initializer_list<char const*> names)
+{
+  auto const group_of = [](Dataset const& dataset) {
+    return dataset.path.substr(0, dataset.path.rfind('/'));
+  };
+  std::vector<Index> const shape = squeezed(source.shape_of(grid));
+  Lists lists;
+  for (Dataset const& list : source.datasets) {
+    bool const is_near = group_of(list) == group_of(grid) || group_of(list).empty();
+    bool const fits_an_axis =
+        std::any_of(shape.begin(), shape.end(), [&](Index cells) { return fits(list, cells); });
+    if (is_near && fits_an_axis && is_among(name_in_group(list.path), names)) {
+      lists.push_back(list);
+    }
+  }
+  return lists;
+}
+
+/// The geometry that the lists give in this order. It has no spacing if they do not fit.
+StoredGrid geometry_by(GridFile const& source, Lists const& lists, StoredGrid grid)
+{
+  std::vector<Index> const shape = squeezed(source.shape_of(grid.dataset));
+  if (lists.empty() || !std::equal(lists.begin(), lists.end(), shape.begin(), shape.end(), fits)) {
+    return grid;
+  }
+  grid.length_unit = stated_unit(source.file, lists.front().path, Dimension::length);
+  for (std::size_t axis = 0; axis < lists.size(); ++axis) {
+    std::vector<double> const coordinates = source.values(lists[axis]);
+    std::optional<double> const width = even_spacing(coordinates);
+    if (!width && grid.objection.empty()) {
+      grid.objection = concat("the coordinates in ", lists[axis].path, " are not evenly spaced");
+    }
+    // The axes may have different units, as a height in m beside distances in km.
+    Unit const unit = stated_unit(source.file, lists[axis].path, Dimension::length);
+    double factor = 1;
+    if (unit.in_cgs && grid.length_unit.in_cgs) {
+      factor = *unit.in_cgs / *grid.length_unit.in_cgs;
+    } else if (unit.name != grid.length_unit.name && grid.objection.empty()) {
+      grid.objection =
+          concat("its axes have the units \"", grid.length_unit.name, "\" and \"", unit.name, '"');
+    }
+    bool const are_centres = lists[axis].shape.front() == shape[axis];
+    double const low = std::min(coordinates.front(), coordinates.back());
+    grid.spacing.push_back(factor * width.value_or(0));
+    grid.corner.push_back(factor * (are_centres ? low - width.value_or(0) / 2 : low));
+  }
+  return grid;
+}
+
+bool have_same_spacing(StoredGrid const& a, StoredGrid const& b)
+{
+  auto const is_near = [](double one, double other) { return std::abs(one - other) <= 1e-5 * one; };
+  return std::equal(a.spacing.begin(), a.spacing.end(), b.spacing.begin(), b.spacing.end(),
+                    is_near);
+}
+
+} // namespace
+
+void read_coordinate_lists(GridFile const& source, StoredGrid& grid)
+{
+  Lists const attached = attached_lists(source, grid);
+  grid = geometry_by(source, attached, grid);
+  if (!grid.spacing.empty()) {
+    return;
+  }
+  Lists const angles = lists_named(source, grid.dataset, {"theta", "phi"});
+  if (!angles.empty() && !lists_named(source, grid.dataset, {"r", "radius"}).empty()) {
+    grid.objection = concat("its axis ", angles.front().path, " is an angle");
+    return;
+  }
+
+  // The datasets are listed alphabetically, but the grid's axes may run from x to z or back.
+  Lists const lists = lists_named(source, grid.dataset, {"x", "y", "z"});
+  StoredGrid const forward = geometry_by(source, lists, grid);
+  StoredGrid const backward = geometry_by(source, {lists.rbegin(), lists.rend()}, grid);
+  if (backward.spacing.empty()) {
+    grid = forward;
+  } else if (forward.spacing.empty() || !backward.objection.empty() ||
+             have_same_spacing(forward, backward)) {
+    grid = backward;
+  } else {
+    grid.objection =
+        concat("its lists of coordinates have the spacings ", tuple_text(forward.spacing),
+               " in the order of their names, and do not show which axis is which");
+  }
+}
+
+} // namespace moda::io::formats

@@ -1,0 +1,44 @@
+// The plot and checkpoint files of FLASH. A variable has the axes (block, z, y, x), so it is a
+// uniform grid only if there is one Cartesian block.
+#include <moda/io/formats/grids/grid_formats.hpp>
+
+#include <moda/support/files/text.hpp>
+
+namespace moda::io::formats::flash {
+
+bool recognise(GridFile const& source)
+{
+  return source.metadata.has("/bounding box") &&
+         (source.metadata.has("/refine level") || source.metadata.has("/unknown names"));
+}
+
+StoredGrid read(GridFile const& source)
+{
+  for (char const* const table : {"/string scalars", "/string runtime parameters"}) {
+    std::string const geometry =
+        support::lower_case(source.metadata.text_in_table(table, "geometry"));
+    if (!geometry.empty() && geometry != "cartesian") {
+      source.refuse_mesh(concat("a mesh of FLASH in ", geometry, " coordinates"));
+    }
+  }
+  // The axes of the boxes are the block, then x, y and z, and then the low and the high face.
+  Dataset const boxes = source.file.dataset("/bounding box");
+  require(boxes.shape.size() == 3 && boxes.shape[2] == 2, source.name_of(boxes), " has shape ",
+          tuple_text(boxes.shape), ", which is not that of FLASH");
+  if (boxes.shape.front() != 1) {
+    source.refuse_mesh(concat("a mesh of ", boxes.shape.front(), " blocks from FLASH"));
+  }
+
+  StoredGrid grid = source.choose([](Dataset const& dataset) { return dataset.shape.size() == 4; });
+  std::vector<double> const faces = source.values(boxes);
+  for (Index axis = std::min<Index>(boxes.shape[1], 3) - 1; axis >= 0; --axis) {
+    Index const cells = grid.dataset.shape[3 - axis];
+    if (cells > 1) {
+      grid.spacing.push_back((faces[2 * axis + 1] - faces[2 * axis]) / static_cast<double>(cells));
+      grid.corner.push_back(faces[2 * axis]);
+    }
+  }
+  return grid;
+}
+
+} // namespace moda::io::formats::flash

@@ -1,0 +1,73 @@
+// The table of the formats of grids, and the public function that chooses from it.
+#include <moda/io/formats/grids/grid_formats.hpp>
+
+#include <moda/io/detail/npy_file.hpp>
+#include <moda/io/detail/packing.hpp>
+#include <moda/io/formats/stated_units.hpp>
+
+#include <algorithm>
+
+namespace moda::io {
+namespace formats {
+namespace {
+
+struct GridFormat {
+  char const* name;
+  bool (*recognise)(GridFile const&);
+  StoredGrid (*read)(GridFile const&);
+};
+
+/// The first format that recognises a file reads it, so the most general one comes last.
+constexpr GridFormat grid_formats[] = {{"moda", grid_result::recognise, grid_result::read},
+                                       {"Athena++", athena::recognise, athena::read},
+                                       {"FLASH", flash::recognise, flash::read},
+                                       {"openPMD", openpmd::recognise, openpmd::read},
+                                       {"PLUTO", pluto::recognise, pluto::read},
+                                       {"Enzo-E", enzo_e::recognise, enzo_e::read},
+                                       {"Enzo", enzo::recognise, enzo::read},
+                                       {"Cholla", cholla::recognise, cholla::read},
+                                       {"Carpet", carpet::recognise, carpet::read},
+                                       {"HDF5", other_grid::recognise, other_grid::read}};
+
+/// Fills in what is the same for all formats.
+void complete(GridFile const& source, StoredGrid& grid)
+{
+  std::string const& path = grid.dataset.path;
+  if (detail::is_npy(source.path())) {
+    grid.format = "NumPy";
+  }
+  // These two attributes are how a user gives any dataset its spacing.
+  if (std::vector<double> const own = source.metadata.numbers(path, "spacing"); !own.empty()) {
+    grid.spacing = own;
+  } else if (grid.spacing.empty()) {
+    grid.spacing = source.metadata.numbers("/", "spacing");
+  }
+  if (grid.corner.empty()) {
+    grid.corner = source.metadata.numbers("/", "corner");
+  }
+  if (grid.density_unit.name.empty()) {
+    grid.density_unit = stated_unit(source.file, path, Dimension::density);
+  }
+  grid.missing_mark = detail::missing_mark_of(source.file, grid.dataset);
+  for (std::string const& warning : source.file.warnings(grid.dataset)) {
+    grid.warnings.push_back(warning);
+  }
+}
+
+} // namespace
+} // namespace formats
+
+StoredGrid find_grid(InputFile const& file, GridRequest const& request)
+{
+  formats::GridFile const source(file, request);
+  formats::refuse_other_meshes(source);
+  auto const& format =
+      *std::find_if(std::begin(formats::grid_formats), std::end(formats::grid_formats),
+                    [&](formats::GridFormat const& row) { return row.recognise(source); });
+  StoredGrid grid = format.read(source);
+  grid.format = format.name;
+  formats::complete(source, grid);
+  return grid;
+}
+
+} // namespace moda::io

@@ -1,0 +1,94 @@
+// The .dbl.h5 and .flt.h5 files of PLUTO. /node_coords holds the Cartesian X, Y and Z of every
+// corner of a cell, whatever coordinates the run had. A dataset has the axes (x3, x2, x1).
+#include <moda/io/formats/grids/grid_formats.hpp>
+
+#include <algorithm>
+#include <filesystem>
+#include <fstream>
+
+namespace moda::io::formats::pluto {
+namespace {
+
+/// The text file that PLUTO writes beside its output names the coordinates, as in
+/// "# GEOMETRY:   CARTESIAN". Without it, cylindrical ones cannot be told from Cartesian ones.
+std::string geometry_beside(std::filesystem::path const& path)
+{
+  std::ifstream file(path.parent_path() / "grid.out");
+  for (std::string line; std::getline(file, line) && line.rfind('#', 0) == 0;) {
+    std::istringstream words(line.substr(1));
+    std::string key;
+    std::string value;
+    if (words >> key >> value && key == "GEOMETRY:") {
+      return value;
+    }
+  }
+  return "";
+}
+
+/// The values along one axis, through the first or the last nodes of all the others.
+std::vector<double> line_along(GridFile const& source, Dataset const& nodes, std::size_t axis,
+                               bool through_last)
+{
+  Part line = Part::all_of(nodes);
+  for (std::size_t other = 0; other < nodes.shape.size(); ++other) {
+    if (other != axis) {
+      line.first[other] = through_last ? nodes.shape[other] - 1 : 0;
+      line.extents[other] = 1;
+    }
+  }
+  return source.values(nodes, line);
+}
+
+/// The faces along an axis. In a Cartesian box, their coordinate changes along no other axis.
+std::vector<double> faces_along(GridFile const& source, std::size_t axis, std::size_t axes)
+{
+  Dataset const nodes = source.file.dataset(concat("/node_coords/", "XYZ"[axes - 1 - axis]));
+  require(nodes.shape.size() == axes, source.name_of(nodes), " has shape ", tuple_text(nodes.shape),
+          ", but the grid has ", axes, " axes");
+  for (std::size_t other = 0; other < axes; ++other) {
+    for (bool const through_last : {false, true}) {
+      std::vector<double> const line = line_along(source, nodes, other, through_last);
+      bool const changes =
+          std::adjacent_find(line.begin(), line.end(), std::not_equal_to<>()) != line.end();
+      if (other != axis && changes) {
+        source.refuse_mesh("a mesh of PLUTO in polar or spherical coordinates");
+      }
+    }
+  }
+  return line_along(source, nodes, axis, false);
+}
+
+} // namespace
+
+bool recognise(GridFile const& source) { return source.metadata.has("/node_coords/X"); }
+
+StoredGrid read(GridFile const& source)
+{
+  StoredGrid grid = source.choose([](Dataset const& dataset) {
+    return dataset.path.rfind("/node_coords/", 0) != 0 &&
+           dataset.path.rfind("/cell_coords/", 0) != 0;
+  });
+  std::size_t const axes = std::min<std::size_t>(source.shape_of(grid.dataset).size(), 3);
+  std::string const geometry = geometry_beside(source.path());
+  if (geometry == "POLAR" || geometry == "SPHERICAL") {
+    source.refuse_mesh(concat("a mesh of PLUTO whose grid.out gives the geometry ", geometry));
+  }
+  if (geometry == "CYLINDRICAL") {
+    // The least path from a point of an axisymmetric field stays in its meridional plane.
+    grid.warnings.push_back(concat(source.path(), " has cylindrical coordinates, and is solved in ",
+                                   "the plane of R and z; nothing escapes through the axis only ",
+                                   "with --mirror ", axes - 1));
+  }
+  for (std::size_t axis = 0; axis < axes; ++axis) {
+    std::vector<double> const faces = faces_along(source, axis, axes);
+    std::optional<double> const width = even_spacing(faces);
+    if (!width) {
+      grid.objection = concat("the cells along x", axes - axis, " are stretched");
+    }
+    grid.spacing.push_back(width.value_or(0));
+    grid.corner.push_back(faces.front());
+  }
+  return grid;
+}
+
+} // namespace moda::io::formats::pluto
