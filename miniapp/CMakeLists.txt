@@ -7,7 +7,10 @@ include(system/build_info.cmake)
 add_library(moda_text OBJECT
   cases/common/blocks.cpp
   cases/common/description.cpp
+  cases/common/profile_box.cpp
+  cases/common/units.cpp
   cases/error_bound.cpp
+  cases/idle_options.cpp
   cases/load.cpp
   cases/timing.cpp
   commands/compare.cpp
@@ -46,10 +49,12 @@ moda_set_flags(moda_text)
 
 # These hold the kernels and the loops over a file's values. The program's tests link them too.
 add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
+  cases/accuracy.cpp
   cases/ceilings.cpp
   cases/common/error_tally.cpp
   cases/common/profile_table.cpp
   cases/difference.cpp
+  cases/grid/accuracy.cpp
   cases/grid/from_file.cpp
   cases/grid/from_model.cpp
   cases/grid/grid_case.cpp
@@ -59,6 +64,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/particles/from_file.cpp
   cases/particles/from_model.cpp
   cases/particles/particle_case.cpp
+  cases/particles/periodic_box.cpp
   cases/sizing.cpp
   system/device.cpp
   system/runtime.cpp

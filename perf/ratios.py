@@ -63,6 +63,14 @@ def added_error(report: Report) -> float:
     return float(100 * report["added_error"]["mean"])
 
 
+def cost_of_accuracy(report: Report) -> float:
+    return float(report["accuracy"]["seconds"] / report["seconds"])
+
+
+def miss_of_estimate(estimate: Report, exact: Report) -> float:
+    return float(100 * abs(estimate["accuracy"]["mean"] / exact["accuracy"]["mean"] - 1))
+
+
 def order(coarse: Report, twice_as_fine: Report) -> float:
     return math.log2(percent_error(coarse) / percent_error(twice_as_fine))
 
@@ -156,6 +164,21 @@ def method_targets() -> list[Target]:
     return [*chosen, Target("shortest / MODA, 200^3", pair, slower, True, 6)]
 
 
+def accuracy_targets() -> list[Target]:
+    targets = []
+    for problem in ("test1", "test2", "merger", "clumpy"):
+        for n in (170, 400):
+            estimate, exact = (
+                f"--problem {problem} --n {n} --accuracy {w}" for w in ("on", "exact")
+            )
+            name = f"{problem}, {n}^3"
+            targets += [
+                Target(f"estimate / solve, {name}", (estimate,), cost_of_accuracy, True, 2),
+                Target(f"its error, {name}, %", (estimate, exact), miss_of_estimate, True, 100 / 3),
+            ]
+    return targets
+
+
 def run(moda: Program, case: str, folder: Path) -> Report:
     """A case is options, which "K ranks" or "bins" may lead; or "sort"."""
     if case == "sort":
@@ -182,6 +205,7 @@ def main() -> int:
         "ranks": rank_targets(),
         "bins": bin_targets(),
         "methods": method_targets(),
+        "accuracy": accuracy_targets(),
     }
     chosen = [t for name, group in groups.items() for t in group if arguments.only in name + t.name]
     if not chosen or arguments.rounds < 1:

@@ -129,12 +129,15 @@ endif()
 set(pytest ${MODA_TEST_PYTHON} -B -m pytest -q -rs -p no:cacheprovider)
 add_test(NAME scripts COMMAND ${pytest} ${CMAKE_CURRENT_SOURCE_DIR}/scripts)
 
+add_library(moda_saboteur MODULE support/saboteur.cpp)
+target_compile_features(moda_saboteur PRIVATE cxx_std_17)
+
 file(GLOB cli_tests CONFIGURE_DEPENDS cli/test_*.py)
 foreach(file IN LISTS cli_tests)
   cmake_path(GET file STEM name)
   string(REPLACE test_ cli. name ${name})
   add_test(NAME ${name} COMMAND ${pytest} ${file})
   set_tests_properties(${name} PROPERTIES ENVIRONMENT
-                       "MODA=$<TARGET_FILE:moda_program>;OMP_WAIT_POLICY=passive;${mpi_environment}")
+                       "MODA=$<TARGET_FILE:moda_program>;MODA_SABOTEUR=$<TARGET_FILE:moda_saboteur>;OMP_WAIT_POLICY=passive;${mpi_environment}")
 endforeach()
 set_tests_properties(cli.real_data PROPERTIES SKIP_REGULAR_EXPRESSION "MODA_TEST_DATA is not set")

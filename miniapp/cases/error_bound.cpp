@@ -80,10 +80,12 @@ double bound_on_particles(Request const& request, moda::Options const& options)
 
 double error_bound(Request const& request, Description const& description)
 {
+  // Halos limit the search by themselves. The request's options lack that limit, so that many ranks
+  // are held to the bound of one process.
   if (description.discretisation == Discretisation::particles) {
-    return bound_on_particles(request, description.options);
+    return bound_on_particles(request, request.options);
   }
-  return bound_on_grid(request, description.options);
+  return bound_on_grid(request, request.options);
 }
 
 } // namespace miniapp

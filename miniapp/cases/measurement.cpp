@@ -2,9 +2,7 @@
 #include "cases/measurement.hpp"
 
 #include "cases/common/error_tally.hpp"
-#include "cases/error_bound.hpp"
-
-#include <moda/support/tuning.hpp>
+#include "cases/idle_options.hpp"
 
 namespace miniapp {
 namespace {
@@ -64,16 +62,10 @@ void check_bins(Request const& request, Case& the_case, Measurement& measurement
   std::vector<int> const& path_bins = measurement.timing.last.statistics.path_bins;
   Faults faults;
   ErrorTally const added{};
-  auto const check = [&] {
+  on_solving_ranks(the_case.description(), [&] {
     faults = check_own_bins(the_case, request.method, path_bins);
     tally_added_errors(the_case, path_bins, added);
-  };
-  // With halos the checks make collective calls of their own. Otherwise each rank checks alone.
-  if (the_case.description().is_shared_by(Decomposition::halo)) {
-    check();
-  } else {
-    world.together(check);
-  }
+  });
   faults = world.first_of(faults);
   measurement.faults.insert(measurement.faults.end(), faults.begin(), faults.end());
   measurement.added_errors = added.errors(world);
@@ -102,39 +94,38 @@ void warn_of_boundaries(Description const& description, Measurement const& measu
       measurement.escape_cells == description.cells) {
     warnings.add("every cell escapes; use a thinner escape layer or a larger grid");
   } else if (measurement.summary.missed_depth > 0) {
-    warnings.add(formatted("the edges are opaque: matter as in some escape cells would give half "
-                           "the box a depth of %.3g, so tau is too low unless nothing lies beyond "
-                           "them; use a larger box, or --mirror for a symmetry plane",
-                           measurement.summary.missed_depth));
-  }
-}
-
-bool relies_on(Implementation implementation, support::TunedPart part)
-{
-  using support::TunedPart;
-  switch (implementation) {
-  case Implementation::vector_path:
-    return part == TunedPart::vector_path || part == TunedPart::chunks;
-  case Implementation::plain_stages:
-    return part == TunedPart::cell_kernels || part == TunedPart::front;
-  case Implementation::rays:
-    return part == TunedPart::cell_kernels;
-  case Implementation::tree:
-    return part == TunedPart::front || part == TunedPart::chunks;
-  }
-  return false;
-}
-
-/// A sweep over a number that the implementation does not use would rank nothing but noise.
-void warn_of_unused_tuning(Request const& request, Implementation implementation,
-                           Warnings& warnings)
-{
-  for (support::TuningRange const& range : support::tuning_ranges) {
-    if (request.tuning.count(range.name) != 0 && !relies_on(implementation, range.part)) {
-      warnings.add(concat("--tune ", range.name, " has next to no effect on the implementation \"",
-                          name_of(implementation_names, implementation),
-                          "\", which this run uses"));
+    std::string text =
+        formatted("the edges are opaque: matter as in some escape cells would give half "
+                  "the box a depth of %.3g, so tau is too low unless nothing lies beyond "
+                  "them; use a larger box, or --mirror for a symmetry plane",
+                  measurement.summary.missed_depth);
+    if (!description.piece.empty()) {
+      text += concat(". This dataset is ", description.piece, ", and the others are not read");
     }
+    warnings.add(text);
+  }
+}
+
+/// Values in code units that are taken for cgs give a depth that nowhere leaves its boundary value.
+void warn_of_flat_depth(Request const& request, Description const& description,
+                        Measurement const& measurement, Warnings& warnings)
+{
+  bool const is_all_escape = description.discretisation == Discretisation::grid &&
+                             measurement.escape_cells == description.cells;
+  if (request.origin() == Origin::problem || description.units || is_all_escape) {
+    return;
+  }
+  double const boundary = description.options.tau_boundary;
+  double const rise = measurement.summary.deepest - boundary;
+  bool const is_near_boundary = rise < boundary / 100;
+  // No one asks for the depth of neutrinos in matter that stops fewer than one in ten thousand.
+  if (!request.neutrinos.empty() && (is_near_boundary || rise < 1e-4)) {
+    warnings.add("tau is flat: the matter adds next to nothing to the depth of the boundary. "
+                 "--energy takes the input to be in cm and g/cm^3; if it has other units, give "
+                 "--units geometric or --units LENGTH,DENSITY");
+  } else if (is_near_boundary && measurement.summary.has_matter) {
+    warnings.add("tau is flat: the matter adds less than a hundredth to --tau-boundary. Check the "
+                 "units, which --scale and --units convert, or give --tau-boundary 0");
   }
 }
 
@@ -144,7 +135,7 @@ Measurement measure(Request const& request, Case& the_case, Warnings& warnings)
 {
   Description const& description = the_case.description();
   Measurement measurement;
-  warn_of_unused_tuning(request, description.implementation, warnings);
+  warn_of_idle_options(request, description, warnings);
   measurement.timing = time_solves(request, the_case);
   merge_counts(description, measurement);
 
@@ -154,6 +145,9 @@ Measurement measure(Request const& request, Case& the_case, Warnings& warnings)
   measurement.summary = the_case.summarise();
   check_against_exact_depth(request, description, measurement);
   warn_of_boundaries(description, measurement, warnings);
+  warn_of_flat_depth(request, description, measurement, warnings);
+  measurement.accuracy =
+      measure_accuracy(request, the_case, measurement.timing.last.statistics.path_bins, warnings);
   return measurement;
 }
 

@@ -13,6 +13,7 @@
 
 #include <map>
 #include <optional>
+#include <set>
 
 namespace miniapp {
 
@@ -33,6 +34,18 @@ enum class Decomposition {
   gather ///< A few ranks solve the whole field for all.
 };
 
+/// Whether and how a run measures its distance from `shortest`.
+enum class AccuracyCheck {
+  off,
+  on,      ///< It is exact on a small grid, and an estimate on a large one.
+  exact,   ///< Every cell is compared.
+  estimate ///< A sample of the cells is compared.
+};
+
+inline constexpr Choice<AccuracyCheck> accuracy_names[] = {{"off", AccuracyCheck::off},
+                                                           {"on", AccuracyCheck::on},
+                                                           {"exact", AccuracyCheck::exact},
+                                                           {"estimate", AccuracyCheck::estimate}};
 inline constexpr Choice<Quantity> quantity_names[] = {{"opacity", Quantity::opacity},
                                                       {"mean-free-path", Quantity::mean_free_path},
                                                       {"density", Quantity::density}};
@@ -65,6 +78,17 @@ struct EscapeLayer {
   bool percent;
 };
 
+/// The centimetres in an input's unit of length, and the g/cm^3 in its unit of density.
+struct Units {
+  double length, density;
+};
+
+/// What --units asks for.
+struct UnitsChoice {
+  /// Without them, the input is to state its own.
+  std::optional<Units> factors;
+};
+
 struct Request {
   // A problem or a profile, from which a model makes the opacity.
   ProblemInfo problem = problems[0];
@@ -86,11 +110,13 @@ struct Request {
   std::vector<double> spacing;
   /// Whether the dataset's first axis is bins.
   bool has_bins = false;
+  /// This takes the place of a grid's missing values.
+  std::optional<double> fill;
 
   // From the values to the opacity.
   Quantity quantity = Quantity::opacity;
-  bool quantity_given = false;
   double scale = 1;
+  std::optional<UnitsChoice> units;
   /// This has one entry for each bin if the opacity is that of neutrinos, and else none.
   std::vector<Neutrinos> neutrinos;
   /// The electron fraction is one value, or else a dataset or a column.
@@ -108,6 +134,7 @@ struct Request {
   /// The number of bins that get paths of their own, or 0 for all.
   int paths = 0;
   std::optional<Precision> precision;
+  AccuracyCheck accuracy = AccuracyCheck::off;
 
   // The execution.
   std::optional<Decomposition> decomposition;
@@ -127,7 +154,10 @@ struct Request {
   /// The options that were given and apply only to grids, or only to particles. They can be refused
   /// only once the input has shown which it holds.
   Arguments grid_options, particle_options;
+  /// The names of all options that the command line or the deck gave.
+  std::set<std::string> given;
 
+  bool gives(std::string const& option) const { return given.count(option) != 0; }
   Origin origin() const;
   /// The problem's name, or the file's.
   std::string name() const;

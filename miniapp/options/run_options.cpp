@@ -4,6 +4,10 @@
 #include "options/tuning_values.hpp"
 #include "system/runtime.hpp"
 
+#include <moda/support/files/unit_names.hpp>
+
+#include <cmath>
+
 namespace miniapp {
 namespace {
 
@@ -47,6 +51,32 @@ std::map<std::string, std::string> to_columns(std::string const& text)
   return columns;
 }
 
+UnitsChoice to_units(std::string const& text)
+{
+  std::string const name = support::lower_case(text);
+  if (name == "file") {
+    return {std::nullopt};
+  }
+  if (name == "cgs") {
+    return {Units{1, 1}};
+  }
+  if (name == "geometric") { // G = c = 1, and the unit of mass is that of the Sun.
+    double const length = support::solar_gravitational_radius;
+    return {Units{length, support::solar_mass / std::pow(length, 3)}};
+  }
+  std::vector<std::string> const items = list_items(text);
+  require(items.size() == 2, "geometric, cgs, file, or the cm and g/cm^3 in a unit, as in 1e5,1");
+  return {Units{to_positive(items.front()), to_positive(items.back())}};
+}
+
+/// A mean free path may be infinite, so that is a number here.
+double to_fill(std::string const& text)
+{
+  double const value = support::to_number(support::trimmed(text)).value_or(-1);
+  require(value >= 0, "a number from 0 up, or inf");
+  return value;
+}
+
 double to_energy(std::string const& text)
 {
   double const energy = to_positive(text);
@@ -87,22 +117,29 @@ void declare_problem_options(CommandLine& line, Draft& draft)
 void declare_file_options(CommandLine& line, Request& request)
 {
   line.group("A file");
-  line.option("--input", "FILE", "A grid or particles in HDF5, or a text table of particles",
+  line.option("--input", "FILE",
+              "A grid or particles in HDF5 or .npy, or a text table of particles",
               text_into(request.input));
   line.option("--dataset", "PATH", "Needed if the file has several", text_into(request.dataset));
   line.option("--columns", "KEY=NAME,...",
               "Columns or datasets for x, y, z, xyz, h, m, r, rho, kappa, ye",
               [&](std::string const& text) { request.columns = to_columns(text); });
-  line.option("--particle-type", "K", "Only this type (Gadget: 0; Phantom: all)",
+  line.option("--particle-type", "K", "Only this type (the gas)",
               whole_into(request.particle_type, 0, 1000));
   line.option("--quantity", "NAME", "opacity (default), mean-free-path or density",
               choice_into(request.quantity, quantity_names));
   line.option("--scale", "X", "A factor on the opacity (1)", positive_into(request.scale));
+  line.option("--units", "NAME|LENGTH,DENSITY",
+              "geometric, cgs, file, or the cm and g/cm^3 in the file's units (--energy: file)",
+              [&](std::string const& text) { request.units = to_units(text); });
+  line.option("--fill", "X", "What a grid's missing values and NaNs stand for (they are refused)",
+              [&](std::string const& text) { request.fill = to_fill(text); });
   line.option("--spacing", "H|H,H,H", "Cell widths (the file's own, else 1)",
               list_into(request.spacing, to_positive));
   line.option("--profile", "FILE", "A radial text table, laid on a grid or on particles",
               text_into(request.profile));
-  line.option("--radius", "R", "The half-width of its box (the last row's radius)",
+  line.option("--radius", "R",
+              "The half-width of its box (the last row's, if that resolves the core)",
               positive_into(request.radius));
 }
 
@@ -121,7 +158,7 @@ void declare_bin_options(CommandLine& line, Draft& draft)
 {
   Request& request = draft.request;
   line.group("Neutrinos and energy bins");
-  line.option("--energy", "MEV,...", "Neutrino opacity from a density in cgs; a bin for each",
+  line.option("--energy", "MEV,...", "Neutrino opacity from a density; a bin for each",
               list_into(draft.energies, to_energy));
   line.option("--species", "NAME,...", "nue (default), anue or nux",
               choices_into(draft.species, species_names));
@@ -153,6 +190,9 @@ void declare_method_options(CommandLine& line, Request& request)
   line.option("--leaf-size", "K", "About how many particles share a leaf (12)",
               whole_into(options.leaf_size, 1));
   line.flag("--paper", "The published rules in place of the defaults", options.paper);
+  line.option("--accuracy", "on|off|exact|estimate",
+              "Measure the distance from shortest (on for moda and the rays on a file)",
+              choice_into(request.accuracy, accuracy_names));
 }
 
 void declare_execution_options(CommandLine& line, Request& request)
@@ -229,11 +269,11 @@ void refuse_misfits(CommandLine const& line, Request const& request)
     refuse({"--problem", "--n", "--particles", "--memory", "--dim", "--seed", "--profile"},
            " describes a generated problem; give either it or --input");
   } else {
-    refuse({"--dataset", "--particle-type", "--spacing", "--escape-mask", "--bins"},
+    refuse({"--dataset", "--particle-type", "--spacing", "--escape-mask", "--bins", "--fill"},
            " describes a file; name one with --input");
   }
   if (origin == Origin::problem) {
-    refuse({"--columns", "--quantity", "--ye"},
+    refuse({"--columns", "--quantity", "--ye", "--units"},
            " describes a file; name one with --input or --profile");
   }
   if (request.memory_share) {
@@ -287,7 +327,7 @@ std::vector<Neutrinos> neutrino_bins(Draft const& draft)
 void note_options_of_one_discretisation(CommandLine const& line, Request& request)
 {
   request.grid_options =
-      given_among(line, {"--n", "--spacing", "--escape-layer", "--mirror", "--samples"});
+      given_among(line, {"--n", "--spacing", "--escape-layer", "--mirror", "--samples", "--fill"});
   if (!request.method.has(MethodInfo::particles)) {
     request.grid_options.push_back(concat("--method ", request.method.name));
   }
@@ -330,7 +370,11 @@ Request completed(CommandLine const& line, Draft const& draft)
 {
   Request request = draft.request;
   request.deck = line.deck();
-  request.quantity_given = line.given("--quantity");
+  for (CommandLine::Declared const& option : line.declared()) {
+    if (line.given(option.name)) {
+      request.given.insert(option.name);
+    }
+  }
   if (line.given("--energy") || request.problem.has(ProblemInfo::matter)) {
     request.neutrinos = neutrino_bins(draft);
     request.quantity = Quantity::density;
@@ -353,6 +397,10 @@ Request completed(CommandLine const& line, Draft const& draft)
   }
   if (is_problem && !line.given("--repeat")) {
     request.repeat = 3;
+  }
+  bool const is_approximate = request.method.has(MethodInfo::shell_search) || request.method.rays;
+  if (!is_problem && is_approximate && !line.given("--accuracy")) {
+    request.accuracy = AccuracyCheck::on;
   }
   if (request.repeat > 1 && !line.given("--warmup")) {
     request.warmup = 1;

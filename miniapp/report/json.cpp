@@ -168,6 +168,14 @@ void add_findings(Json& json, Report const& report)
   if (summary.errors.cells != 0) {
     json["error"] = errors_json(summary.errors);
     json["error"]["bound"] = measurement.error_bound;
+    json["error"]["checked"] = measurement.has_checked_errors();
+  }
+  if (measurement.accuracy.errors.cells != 0) {
+    json["accuracy"] = {{"reference", "shortest"}};
+    json["accuracy"].update(errors_json(measurement.accuracy.errors));
+    json["accuracy"]["estimated"] = measurement.accuracy.is_estimate;
+    json["accuracy"]["standard_error"] = measurement.accuracy.errors.uncertainty;
+    json["accuracy"]["seconds"] = measurement.accuracy.seconds;
   }
   if (measurement.added_errors.cells != 0) {
     json["added_error"] = errors_json(measurement.added_errors);
@@ -229,6 +237,9 @@ std::string report_json(Report const& report, PeakMemory peak_memory)
     json["device"]["peak_memory_bytes"] = peak_memory.device;
   }
   json["warnings"] = report.warnings;
+  if (!report.description.sources.empty()) {
+    json["sources"] = report.description.sources;
+  }
   json["geometry"] = object_of(report.geometry());
   json["options"] = object_of(report.options());
   json["tuning"] = tuning_json();

@@ -35,6 +35,13 @@ void add_origin_options(Request const& request, Description const& description, 
   }
   values.emplace_back("quantity", name_of(quantity_names, description.quantity));
   values.emplace_back("columns", join(columns, ","));
+  if (description.units) {
+    values.emplace_back("units",
+                        std::vector{description.units->length, description.units->density});
+  }
+  if (request.fill) {
+    values.emplace_back("fill", concat(*request.fill)); // As text, since JSON has no infinity.
+  }
   if (request.origin() == Origin::profile) {
     values.emplace_back("profile", request.profile);
     values.emplace_back("radius", description.radius);
@@ -64,6 +71,8 @@ NamedValues Report::geometry() const
   NamedValues values = description.geometry;
   if (description.discretisation == Discretisation::particles) {
     values.emplace_back("leaves", measurement.leaves);
+  } else if (!description.format.empty()) {
+    values.emplace_back("format", description.format);
   }
   return values;
 }

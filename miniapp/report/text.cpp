@@ -25,15 +25,40 @@ bool has_particles(Report const& report)
 /// What the report counts its figures by.
 char const* item_name(Report const& report) { return has_particles(report) ? "particle" : "cell"; }
 
+/// A result can be consistent with its method and still far from the true depth, so the two are
+/// told apart.
+std::string accuracy_text(Measurement const& measurement)
+{
+  Errors const& exact = measurement.summary.errors;
+  Accuracy const& accuracy = measurement.accuracy;
+  if (measurement.has_checked_errors()) {
+    return formatted("accurate to %.3g %% in the mean, against the exact depth", 100 * exact.mean);
+  }
+  if (exact.cells != 0) {
+    return formatted(
+        "not checked: the mean error is %.3g %%, but no bound of %.0f %% or less holds "
+        "for this size and method",
+        100 * exact.mean, 100 * most_telling_bound);
+  }
+  if (accuracy.errors.cells != 0) {
+    return formatted("accurate to %s%.3g %% in the mean, against shortest",
+                     accuracy.is_estimate ? "about " : "", 100 * accuracy.errors.mean);
+  }
+  return "not checked: " + accuracy.omission;
+}
+
 std::string verdict_rows(Report const& report)
 {
-  std::string verdict = "passed";
-  if (!report.measurement.verified()) {
-    verdict = "FAILED: " + join(report.measurement.faults, "; ");
+  std::string text =
+      row("Figure of merit",
+          formatted("%.4g million %ss/s", report.cells_per_second() / 1e6, item_name(report)));
+  if (report.measurement.verified()) {
+    text += row("Verification", "passed");
+    text += row("Depths", "consistent with the opacity and the rules of the method");
+  } else {
+    text += row("Verification", "FAILED: " + join(report.measurement.faults, "; "));
   }
-  return row("Figure of merit",
-             formatted("%.4g million %ss/s", report.cells_per_second() / 1e6, item_name(report))) +
-         row("Verification", verdict);
+  return text + row("Accuracy", accuracy_text(report.measurement));
 }
 
 std::string problem_rows(Report const& report)
@@ -50,6 +75,14 @@ std::string problem_rows(Report const& report)
   }
   std::string text =
       row("Problem", concat(name, ", ", size, ", ", report.precision(), " precision"));
+  if (!description.format.empty()) {
+    text += row("Format", description.format + ", from " +
+                              counted(static_cast<Index>(description.sources.size()), "file"));
+  }
+  if (description.units) {
+    text += row("Units", formatted("%.6g cm and %.6g g/cm^3", description.units->length,
+                                   description.units->density));
+  }
   if (!description.estimated.empty()) {
     text += row("Estimated", join(description.estimated) + ", from the neighbours");
   }
@@ -185,9 +218,14 @@ std::string depth_rows(Report const& report)
   std::string text = row(has_particles(report) ? "Particles" : "Cells", shares);
   text += row("Largest depth", formatted("%.6g", measurement.summary.deepest));
   if (measurement.summary.errors.cells != 0) {
-    text +=
-        row("Error", errors_text(measurement.summary.errors) +
-                         formatted("; the mean may reach %.3g %%", 100 * measurement.error_bound));
+    std::string errors = errors_text(measurement.summary.errors);
+    if (measurement.has_checked_errors()) {
+      errors += formatted("; the mean may reach %.3g %%", 100 * measurement.error_bound);
+    }
+    text += row("Error", errors);
+  }
+  if (measurement.accuracy.errors.cells != 0) {
+    text += row("Against shortest", errors_text(measurement.accuracy.errors));
   }
   return text;
 }

@@ -127,6 +127,14 @@ void require_room_for_views(double bytes, std::string const& what)
   }
 }
 
+bool has_room_for_more_views(double bytes)
+{
+  if (std::optional<Device> const device = this_device()) {
+    return static_cast<double>(MemoryGauge::peak_bytes()) + bytes <= device->memory_bytes;
+  }
+  return has_more_memory(bytes);
+}
+
 MemoryGauge::MemoryGauge()
 {
   bytes_held = 0;

@@ -21,6 +21,9 @@ std::optional<Device> this_device();
 /// CPUs, the host.
 void require_room_for_views(double bytes, std::string const& what);
 
+/// Whether so many bytes fit there beside what the run already holds.
+bool has_room_for_more_views(double bytes);
+
 /// While it lives, it follows the allocations of Views in the kernels' memory space. It listens as
 /// a Kokkos tool does, and passes each event on to any tool that the user has loaded.
 class MemoryGauge {

@@ -140,6 +140,13 @@ void require_memory(double bytes, std::string const& what)
   }
 }
 
+bool has_more_memory(double bytes)
+{
+  // The limit of a control group also covers what this process has already taken.
+  return bytes <= available_memory() &&
+         bytes + static_cast<double>(peak_memory_bytes()) <= node_memory_bytes();
+}
+
 std::string environment(char const* name)
 {
   if (char const* const value = std::getenv(name)) {

@@ -32,6 +32,9 @@ Index peak_memory_bytes();
 /// Throws, with both amounts, unless `bytes` more of host memory are to be had.
 void require_memory(double bytes, std::string const& what);
 
+/// Whether so many bytes fit beside what this process already holds.
+bool has_more_memory(double bytes);
+
 /// An environment variable, or "" if it is not set.
 std::string environment(char const* name);
 

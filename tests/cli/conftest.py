@@ -41,6 +41,23 @@ class Program:
             target.create_dataset(name, data=values, **options)
         return file
 
+    def write(self, datasets, attributes=None, file="in.h5"):
+        """Makes a file anew. The attributes are listed by the path of their group or dataset."""
+        with h5py.File(self.folder / file, "w") as target:
+            for name, values in datasets.items():
+                target[name] = values
+            for name, values in (attributes or {}).items():
+                (target[name] if name in target else target.create_group(name)).attrs.update(values)
+        return "--input", file
+
+    def solve(self, *arguments, **options):
+        """The depth without that of the boundary, and the warnings as one text."""
+        more = ("--tau-boundary", 0, "--threads", 1, "--output", "out.h5")
+        if "--accuracy" not in arguments:
+            more += ("--accuracy", "off")
+        warnings = self.json(*arguments, *more, **options)["warnings"]
+        return self.load(), "\n".join(warnings)
+
     def load(self, name="tau", file="out.h5"):
         with h5py.File(self.folder / file) as source:
             return source[name][...]

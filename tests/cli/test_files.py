@@ -95,7 +95,7 @@ def test_the_spacing_comes_from_the_file_or_with_a_warning(moda, blob):
     assert "--spacing" in moda("--input", moda.save(blob)).stderr
     with h5py.File(moda.folder / "in.h5", "a") as file:
         file["kappa"].attrs["delta"] = [1.0, 2.0, 3.0]
-    report = moda.json("--input", "in.h5", "--threads", 1)
+    report = moda.json("--input", "in.h5", "--threads", 1, "--accuracy", "off")
     assert (report["geometry"]["spacing"], report["warnings"]) == ([3, 2, 1], [])
 
 

@@ -82,20 +82,20 @@ def test_a_density_is_estimated_from_the_masses_in_a_header(moda, star):
 def test_phantom_types_and_removed_particles(moda, star):
     points, _ = star
     place = np.arange(len(points))
-    h, types = np.where(place % 50 == 0, -0.1, 0.1), 1 + place % 2
+    h, types = np.where(place % 50 == 0, -0.1, 0.1), 1 + 2 * (place % 2)
     file = snapshot(
         moda,
         {
             "particles/xyz": points,
             "particles/h": h,
             "particles/itype": types,
-            "header/massoftype": [2.0, 3.0],
+            "header/massoftype": [2.0, 0.0, 4.0],
             "header/hfact": 1.2,
         },
     )
     assert (depths(moda, *file)[h < 0] == 0.01).all()
     assert moda.load("kappa") == pytest.approx(np.where(h < 0, 0, (1 + types) * 12**3))
-    assert moda.json(*file, "--particle-type", 2)["cells"] == sum(types == 2)
+    assert moda.json(*file, "--particle-type", 3)["cells"] == sum(types == 3)
 
 
 def test_smoothing_lengths_may_span_five_decades(moda, star, expected):

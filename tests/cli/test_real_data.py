@@ -32,7 +32,9 @@ def test_a_plane_through_a_neutron_star(moda):
 
 def test_a_blast_wave_that_fills_its_box(moda):
     blast = density("pluto-blast/data.0001.flt.h5", "/Timestep_1/vars/rho")
-    (warning,) = moda.json(*blast, "--spacing", 0.005)["warnings"]
+    report = moda.json(*blast)
+    assert report["geometry"]["spacing"] == pytest.approx([0.005, 0.005])
+    (warning,) = report["warnings"]
     assert "edges are opaque" in warning
 
 
@@ -48,7 +50,7 @@ def test_a_neutron_star_of_particles_without_a_density(moda):
 @pytest.mark.parametrize(
     ("file", "kind", "count"),
     [
-        ("phantom-disc/dustseparate_00000.h5", "Phantom", 2000),
+        ("phantom-disc/dustseparate_00000.h5", "Phantom", 1000),
         ("arepo-cluster/reduced_snap_247.hdf5", "Gadget", 12515),
     ],
 )
@@ -70,3 +72,60 @@ def test_a_supernova_profile(moda):
         assert moda.load()[abs(np.hypot(x[:, None], x) - km) < 0.3] == pytest.approx(
             depth, rel=0.05
         )
+
+
+def test_a_neutron_star_in_geometric_units(moda):
+    star = density("carpet-tov-octant/rho.xyz.file_0.h5", "HYDROBASE::rho it=0 tl=0 rl=4 c=0")
+    star += ("--mirror", "0,1,2", "--energy", 10, "--ye", 0.1)
+    assert "--units" in moda(*star).stderr
+    column = 5.474e-3 * 1.98841e33 / 1.476625e5**2
+    expected = column * 10**2 * (1.015e-20 + 0.9 * 5.62e-20)
+    assert moda.json(*star, "--units", "geometric")["tau_max"] == pytest.approx(expected, rel=0.05)
+
+
+def test_a_cluster_in_comoving_units(moda):
+    file = DATA / "arepo-cluster/reduced_snap_247.hdf5"
+    report = moda.json("--input", file, "--quantity", "density", "--units", "file")
+    kpc, h = 3.085678e21, 0.6732117
+    assert report["options"]["units"] == pytest.approx(
+        [kpc / h, 1.989e43 * h**2 / kpc**3], rel=1e-12, abs=0
+    )
+
+
+def test_a_profile_whose_legend_gives_kilometres(moda):
+    file = DATA / "nurates-profiles/DD2_M12980-12980_M1_LR_t_50ms_z_axis.txt"
+    table = np.loadtxt(file)
+    kappa = 20**2 * table[:, 2] * (1.015e-20 + 5.62e-20 * (1 - table[:, 4]))
+    expected = 1e5 * (np.diff(table[:, 1]) * (kappa[1:] + kappa[:-1]) / 2).sum()
+    star = ("--profile", file, "--columns", "r=2,rho=3,ye=5", "--energy", 20)
+    assert moda.json(*star, "--n", 301, "--dim", 2)["tau_max"] == pytest.approx(expected, rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("file", "dataset", "cells"),
+    [
+        ("pluto-box/data.0000.dbl.h5", "/Timestep_0/vars/rho", 2 * np.pi / np.array([12, 10, 8])),
+        ("enzo-halo/moving7_0010.cpu0000", "/Grid00000001/Density", [1 / 16] * 3),
+    ],
+)
+def test_the_widths_of_the_cells(moda, file, dataset, cells):
+    assert moda.json(*density(file, dataset))["geometry"]["spacing"] == pytest.approx(cells)
+
+
+def test_a_coarse_level_names_the_finest(moda):
+    level = density("carpet-tov-levels/rho.xyz.file_0.h5", "HYDROBASE::rho it=0 tl=0 rl=1 c=0")
+    assert 'the finest is "/HYDROBASE::rho it=0 tl=0 rl=4 c=0"' in moda(*level).stderr
+
+
+@pytest.mark.parametrize(
+    ("file", "cause"),
+    [
+        ("athena-blast/Blast.out1.00001.athdf", "176 blocks from Athena++"),
+        ("athena-disc/disk.out1.00001.athdf", "spherical_polar"),
+        ("flash-blocks/FLASHtest.hdf5", "82 blocks from FLASH"),
+        ("phantom-native/hydro32_00020", "Phantom dump"),
+        ("enzo-halo/moving7_0010", "Enzo dump"),
+    ],
+)
+def test_what_is_not_solved_is_named(moda, file, cause):
+    assert cause in moda.refusal("--input", DATA / file)

@@ -30,6 +30,8 @@ struct Summary {
   /// It depends on every bit of every depth and on its place, but not on threads or ranks.
   std::uint64_t checksum = 0;
   double deepest = 0;
+  /// Whether any opacity is above zero.
+  bool has_matter = false;
   /// The radius of each bin's neutrinosphere, if the case has any.
   std::vector<double> neutrinospheres;
   /// The errors against the exact depth. No cell counts if that is unknown.
@@ -37,6 +39,9 @@ struct Summary {
   /// The depth that the matter beyond the box may add. It is 0 if that is too little to matter.
   double missed_depth = 0;
 };
+
+/// The cells whose depths are compared with those of `shortest`.
+enum class Coverage { all_cells, sample };
 
 /// One dataset of the result, with this rank's values of it in host memory.
 struct OutputField {
@@ -84,6 +89,19 @@ public:
   virtual Faults check_bin(int bin, bool took_own_paths) const = 0;
   /// Tallies the bin's depths against those in the spare field.
   virtual void tally_against_spare(int bin, ErrorTally const& tally) const = 0;
+
+  // Only a grid has a method that is accurate enough to measure the others by.
+
+  /// Whether the case is too large to compare all its cells quickly, and allows a sample.
+  virtual bool suits_a_sample() const { return false; }
+  /// The further memory that a comparison needs, on the ranks that share this one's.
+  virtual double bytes_to_compare(Coverage /*coverage*/) const { return 0; }
+  /// Tallies the depths of some of this rank's bins against those of `shortest`. With halos, all
+  /// ranks call this together.
+  virtual void tally_against_shortest(std::vector<int> const& /*bins*/, Coverage /*coverage*/,
+                                      ErrorTally const& /*tally*/) const
+  {
+  }
 
   // These give the result to its file.
 

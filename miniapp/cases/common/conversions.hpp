@@ -80,6 +80,26 @@ struct ToOpacity {
   }
 };
 
+/// Does as `convert` does, but lets `fill` stand in for a missing value, which a file gives as NaN.
+template <class Convert>
+struct WithFill {
+  Convert convert;
+  std::optional<double> fill;
+  /// What a missing value is called if nothing stands in for it.
+  std::string fault;
+
+  Converted operator()(double value) const
+  {
+    if (!std::isnan(value)) {
+      return convert(value);
+    }
+    if (fill) {
+      return convert(*fill);
+    }
+    return fault.empty() ? convert(value) : Converted{0, fault.c_str()};
+  }
+};
+
 /// Converts the values of one dataset or column, and remembers those that are bad. One message can
 /// then tell how many there are and where the first is.
 class BadValues {

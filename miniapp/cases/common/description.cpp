@@ -37,7 +37,8 @@ std::optional<Decomposition> decomposition_for(Request const& request,
 Description::Description(Request const& request, Discretisation kind)
     : discretisation(kind), implementation(implementation_for(request, kind)),
       decomposition(decomposition_for(request, kind)), options(request.options),
-      quantity(request.quantity), dataset(request.dataset), columns(request.columns)
+      quantity(request.quantity), scale(request.scale), dataset(request.dataset),
+      columns(request.columns)
 {
   // The tree has one implementation whatever --kernel says, and global rays have no SIMD kernel.
   uses_registers = implementation == Implementation::tree ||
@@ -92,11 +93,20 @@ void Description::take_density_as_opacity(Request const& request, Warnings& warn
   if (quantity == Quantity::density) {
     return;
   }
-  require(!request.quantity_given, request.name(),
+  require(!request.gives("--quantity"), request.name(),
           " has no values named kappa; name them with --columns kappa=, or use --quantity density");
   warnings.add(concat(request.name(), " has no opacity, so it is taken as the density times ",
                       request.scale, "; set that with --scale, or give --energy"));
   quantity = Quantity::density;
+}
+
+void on_solving_ranks(Description const& description, std::function<void()> const& work)
+{
+  if (description.is_shared_by(Decomposition::halo)) {
+    work();
+  } else {
+    World::all().together(work);
+  }
 }
 
 } // namespace miniapp

@@ -7,6 +7,8 @@
 
 #include <moda/io/output_file.hpp>
 
+#include <functional>
+
 namespace miniapp {
 
 /// Values by name, which become keys of the JSON and attributes of the HDF5 result.
@@ -50,6 +52,11 @@ struct Description {
   Index particle_axes = 0;
   /// What the input lacked, and was estimated from the neighbouring particles.
   std::vector<std::string> estimated;
+  /// The format of an input file, and all the files that its values came from.
+  std::string format;
+  std::vector<std::string> sources;
+  /// Says that a grid is one piece of a larger box, or is empty.
+  std::string piece;
 
   Implementation implementation = Implementation::tree;
   /// Whether any kernel of the solver takes a SIMD register of values at once.
@@ -60,10 +67,14 @@ struct Description {
   // These start as in the request.
   moda::Options options;
   Quantity quantity;
+  /// The factor on the input's values, with that of the units in it.
+  double scale;
   std::string dataset;
   std::map<std::string, std::string> columns;
   /// The half-width of a profile's box.
   double radius = 0;
+  /// This is set if the request or the input gave the units of a density.
+  std::optional<Units> units;
 
   /// Whether ranks really share the run in this way. Without a launcher there are none to share it.
   bool is_shared_by(Decomposition way) const;
@@ -79,5 +90,9 @@ struct Description {
   /// Notes that the input has only a density. This warns, unless the request expected a density.
   void take_density_as_opacity(Request const& request, Warnings& warnings);
 };
+
+/// Runs work that each rank does on the bins that it has solved. With halos the work makes
+/// collective calls of its own. Otherwise each rank works alone, and all throw if any does.
+void on_solving_ranks(Description const& description, std::function<void()> const& work);
 
 } // namespace miniapp

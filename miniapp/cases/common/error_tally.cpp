@@ -22,17 +22,23 @@ Errors ErrorTally::errors(World world) const
 
   double const total = std::accumulate(counts.data(), counts.data() + bucket_count, 0.0);
   Errors errors;
+  errors.cells = std::llround(total);
+  double below = 0;
   for (int bucket = 0; bucket < bucket_count; ++bucket) {
     if (counts(bucket) == 0) {
       continue;
     }
     // The percentile is the largest error in the bucket that takes the count to 99 %.
-    if (static_cast<double>(errors.cells) < 0.99 * total) {
+    if (below < 0.99 * total) {
       errors.p99 = largest(bucket);
     }
-    errors.cells += static_cast<Index>(counts(bucket));
+    below += counts(bucket);
     errors.mean += sums(bucket) / total;
     errors.max = largest(bucket);
+  }
+  double const variance = world.sum(on_host(variance_)(0));
+  if (total > 0) {
+    errors.uncertainty = std::sqrt(variance) / total;
   }
   return errors;
 }

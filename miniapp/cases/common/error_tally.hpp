@@ -13,7 +13,8 @@ namespace miniapp {
 /// Kernels add to the tally, and the host then reads the result once.
 class ErrorTally {
 public:
-  KOKKOS_FUNCTION void add(double value, double reference) const
+  /// A value from a sample stands for as many `cells` as its weight.
+  KOKKOS_FUNCTION void add(double value, double reference, double cells = 1) const
   {
     if (!(reference > least_counted_depth)) {
       return;
@@ -21,8 +22,11 @@ public:
     // NaN becomes the largest error, so that it cannot pass for a good result.
     double const error = support::min(support::magnitude(value - reference) / reference, 1e30);
     int const bucket = bucket_of(error);
-    shared_counts_.access()(bucket) += 1;
-    shared_sums_.access()(bucket) += error;
+    shared_counts_.access()(bucket) += cells;
+    shared_sums_.access()(bucket) += cells * error;
+    if (cells > 1) { // This is the Horvitz-Thompson estimate of the variance of the sum.
+      Kokkos::atomic_add(variance_.data(), cells * (cells - 1) * error * error);
+    }
     if (error > largest_(bucket)) {
       Kokkos::atomic_fetch_max(largest_.data() + bucket, error);
     }
@@ -50,6 +54,7 @@ private:
   // other View does nothing.
   Buckets counts_{"moda::app::error_counts", bucket_count};
   Buckets sums_{"moda::app::error_sums", bucket_count};
+  support::Array<double> variance_{"moda::app::error_variance", 1};
   SharedBuckets shared_counts_{counts_};
   SharedBuckets shared_sums_{sums_};
   Kokkos::View<double*, moda::MemorySpace, Kokkos::MemoryTraits<Kokkos::Atomic>> largest_{

@@ -14,6 +14,8 @@ struct Errors {
   double mean = 0, p99 = 0, max = 0;
   /// The cells or particles that counted.
   Index cells = 0;
+  /// The standard error of the mean, if that comes from a sample, and else 0.
+  double uncertainty = 0;
 };
 
 } // namespace miniapp

@@ -2,8 +2,11 @@
 #include "cases/common/profile_table.hpp"
 
 #include "cases/common/conversions.hpp"
+#include "cases/common/profile_box.hpp"
+#include "cases/common/units.hpp"
 
 #include <moda/support/files/table.hpp>
+#include <moda/support/files/unit_names.hpp>
 
 #include <algorithm>
 
@@ -33,6 +36,12 @@ public:
     }
     bad.require_none(concat("column ", column + 1, " of ", request_.profile));
     return values;
+  }
+
+  moda::io::Unit unit_of(int column, support::Dimension dimension) const
+  {
+    std::string const name = table_.unit_of(column);
+    return {name, support::unit_in_cgs(name, dimension)};
   }
 
   std::vector<double> read_ye(std::size_t rows) const
@@ -102,7 +111,11 @@ Profile read_profile(Request const& request, Description& description, Warnings&
     description.take_density_as_opacity(request, warnings);
   }
 
-  // The model applies --scale, so the values are read without it.
+  choose_units(request, table.unit_of(*radius_column, support::Dimension::length),
+               table.unit_of(*value_column, support::Dimension::density), description, warnings);
+  description.sources = {request.profile};
+
+  // The model applies the scale, so the values are read without it.
   std::vector<double> const radii = table.read(*radius_column, to_amount);
   std::vector<double> const values =
       table.read(*value_column, ToOpacity<double>{description.quantity, 1});
@@ -114,14 +127,8 @@ Profile read_profile(Request const& request, Description& description, Warnings&
   }
   table.put_in_order(profile.rows);
 
-  double const last_radius = profile.rows.back().radius;
-  profile.half_box = request.radius.value_or(last_radius);
+  profile.half_box = choose_half_box(request, description, profile.rows, warnings);
   description.radius = profile.half_box;
-  if (profile.half_box <= profile.rows[1].radius) {
-    warnings.add(
-        concat("--radius ", profile.half_box, " holds at most one row of ", request.profile,
-               "; it is in the table's own unit, in which the last row is at ", last_radius));
-  }
   return profile;
 }
 

@@ -13,8 +13,8 @@ namespace miniapp {
 inline Model make_model(Request const& request, Description& description, Warnings& warnings)
 {
   if (request.origin() == Origin::profile) {
-    return {read_profile(request, description, warnings), !request.neutrinos.empty(),
-            request.scale};
+    Profile const profile = read_profile(request, description, warnings);
+    return {profile, !request.neutrinos.empty(), description.scale};
   }
   return {request.problem, request.seed, request.scale};
 }

@@ -1,14 +1,18 @@
-// Finds a grid and its geometry in an HDF5 file, and reads this rank's block of it.
+// Joins what a file says about its grid with the request, and reads this rank's block of it.
 #include "cases/grid/input.hpp"
 
 #include "cases/common/read_field.hpp"
+#include "cases/common/units.hpp"
 #include "options/destinations.hpp"
+
+#include <moda/io/stored_grid.hpp>
 
 namespace miniapp {
 namespace {
 
 using moda::io::Dataset;
 using moda::io::InputFile;
+using moda::io::StoredGrid;
 
 /// The shape without its axes of one cell.
 std::vector<Index> squeezed(std::vector<Index> shape)
@@ -17,128 +21,63 @@ std::vector<Index> squeezed(std::vector<Index> shape)
   return shape;
 }
 
-std::vector<Index> shape_of_one_bin(Dataset const& dataset, Request const& request)
-{
-  std::vector<Index> shape = dataset.shape;
-  if (request.has_bins && !shape.empty()) {
-    shape.erase(shape.begin());
-  }
-  return shape;
-}
-
 /// The datasets that go with the opacity, if the request names any.
-std::vector<Dataset> companions(InputFile const& file, Request const& request)
+Arguments companions(Request const& request)
 {
-  std::vector<Dataset> datasets;
+  Arguments names;
   for (std::string const& name : {request.escape_mask, request.ye_dataset}) {
     if (!name.empty()) {
-      datasets.push_back(file.dataset(name));
+      names.push_back(name);
     }
   }
-  return datasets;
+  return names;
 }
 
-/// A list of N vectors beside a list of N values is far more likely to be particles than a grid.
-void require_no_positions(InputFile const& file, Dataset const& dataset)
+/// A link or a virtual dataset keeps its values in other files, which no output may overwrite.
+void note_sources(Request const& request, InputFile const& file, Dataset const& grid,
+                  Description& description, Warnings& warnings)
 {
-  std::vector<Index> shape = squeezed(dataset.shape);
-  std::sort(shape.begin(), shape.end());
-  if (shape.size() != 2 || shape[0] > 3 || shape[1] <= 3) {
+  std::set<std::string> sources{request.input};
+  std::vector<Dataset> datasets{grid};
+  for (std::string const& name : companions(request)) {
+    for (std::string const& warning : file.warnings(datasets.emplace_back(file.dataset(name)))) {
+      warnings.add(warning);
+    }
+  }
+  for (Dataset const& dataset : datasets) {
+    std::vector<std::string> const own = file.sources(dataset);
+    sources.insert(own.begin(), own.end());
+  }
+  description.sources.assign(sources.begin(), sources.end());
+  require_safe_outputs({request.output, request.json}, description.sources);
+}
+
+/// A user who gives the spacing has the last word on what the file only seems to be.
+void heed_objection(StoredGrid const& stored, Request const& request, Warnings& warnings)
+{
+  if (stored.objection.empty()) {
     return;
   }
-  for (Dataset const& other : file.datasets()) {
-    require(squeezed(other.shape) != std::vector{shape[1]}, dataset.path, " in ", file.path(),
-            " has shape ", tuple_text(dataset.shape), ", and may hold the positions of the values ",
-            other.path, ". For particles give --columns xyz=", dataset.path,
-            ", and for a grid give --dataset ", dataset.path);
-  }
+  std::string const doubt =
+      concat(stored.dataset.path, " in ", request.input,
+             " does not seem to be a uniform Cartesian grid: ", stored.objection);
+  require(!request.spacing.empty(), doubt,
+          ". Resample it onto one if need be, or give --spacing to solve it as one");
+  warnings.add(doubt + ". It is solved as one, with the --spacing that was given");
 }
 
-/// The dataset that was named, or else the only one that could be the grid.
-Dataset choose_dataset(InputFile const& file, Request const& request)
-{
-  if (!request.dataset.empty()) {
-    return file.dataset(request.dataset);
-  }
-  std::vector<Dataset> const others = companions(file, request);
-  std::vector<Dataset> const all = file.datasets();
-  if (all.size() == 1) {
-    return all.front();
-  }
-  std::vector<Dataset> grids;
-  for (Dataset const& dataset : all) {
-    std::size_t const axes = squeezed(shape_of_one_bin(dataset, request)).size();
-    bool const is_companion = std::any_of(others.begin(), others.end(), [&](Dataset const& other) {
-      return other.path == dataset.path;
-    });
-    if ((axes == 2 || axes == 3) && !is_companion) {
-      grids.push_back(dataset);
-    }
-  }
-  require(!grids.empty(), file.path(),
-          " has no grid of 2 or 3 axes; its datasets of real numbers are:", listing(all));
-  require(grids.size() == 1, file.path(),
-          " has several grids; choose one with --dataset:", listing(grids));
-  if (!request.has_bins) {
-    require_no_positions(file, grids.front());
-  }
-  return grids.front();
-}
-
-/// A result tells whether it has an axis of bins, which must not be solved as an axis of space.
-void require_bins_of_result(InputFile const& file, Dataset const& dataset, Request const& request)
-{
-  std::vector<double> const bins = file.attribute("/", "bins");
-  bool const is_result = !file.attribute("/", "format_version").empty() && bins.size() == 1;
-  if (!is_result || bins.front() <= 1 || request.has_bins) {
-    return;
-  }
-  std::size_t const axes_of_space = file.attribute("/", "spacing").size();
-  require(dataset.shape.size() != axes_of_space + 1, "the first axis of ", dataset.path, " in ",
-          file.path(), " holds ", bins.front(), " energy bins; give --bins");
-}
-
-void require_grid_shape(InputFile const& file, Dataset const& dataset, Request const& request)
-{
-  std::vector<Index> const shape = shape_of_one_bin(dataset, request);
-  char const* const about_bins =
-      request.has_bins ? ", after the axis of bins" : "; if the first is energy bins, give --bins";
-  require(!shape.empty() && count_of(dataset.shape) > 0 && squeezed(shape).size() <= 3,
-          dataset.path, " in ", file.path(), " has shape ", tuple_text(dataset.shape),
-          "; a grid needs cells, on at most 3 axes that are longer than 1", about_bins);
-}
-
-/// Carpet lists x, y and z, which is the reverse of the order of its datasets' axes.
-std::vector<double> carpet_attribute(InputFile const& file, Dataset const& dataset,
-                                     char const* name)
-{
-  std::vector<double> const values = file.attribute(dataset.path, name);
-  return {values.rbegin(), values.rend()};
-}
-
-std::vector<double> stored_spacing(InputFile const& file, Dataset const& dataset)
-{
-  for (std::vector<double> const& values :
-       {file.attribute(dataset.path, "spacing"), carpet_attribute(file, dataset, "delta"),
-        file.attribute("/", "spacing")}) {
-    if (!values.empty()) {
-      return values;
-    }
-  }
-  return {};
-}
-
-void set_spacing(GridLayout& layout, InputFile const& file, Dataset const& dataset,
-                 Request const& request, Warnings& warnings)
+void set_spacing(GridLayout& layout, StoredGrid const& stored, Request const& request,
+                 Warnings& warnings)
 {
   std::vector<double> values = request.spacing;
   std::string source = "--spacing";
   if (values.empty()) {
-    values = stored_spacing(file, dataset);
-    source = "the spacing stored in " + file.path();
+    values = stored.spacing;
+    source = "the spacing stored in " + request.input;
   }
   if (values.empty()) {
-    warnings.add(file.path() + " gives no cell width, so it is taken as 1; set it with --spacing");
+    warnings.add("no cell width was found in " + request.input +
+                 ", so it is taken as 1; set it with --spacing");
     values = {1};
   }
   layout.spacing = layout.per_axis(values);
@@ -148,21 +87,58 @@ void set_spacing(GridLayout& layout, InputFile const& file, Dataset const& datas
     require(layout.spacing[axis] > 0 && std::isfinite(layout.spacing[axis]), source, ", ",
             tuple_text(values), ", is not positive and finite; set it with --spacing");
   }
+  if (request.spacing.empty()) { // The file's corner is in the units of its own spacing.
+    layout.corner = layout.per_axis(stored.corner);
+  }
+  layout.corner.resize(layout.shape.size(), 0);
 }
 
-/// The low corner, as far as the file tells it. Only pictures depend on it.
-std::vector<double> stored_corner(GridLayout const& layout, InputFile const& file,
-                                  Dataset const& dataset)
+/// Moves the mirrors to where the file has its planes of symmetry.
+void place_mirrors(GridLayout& layout, StoredGrid const& stored, Request const& request,
+                   Warnings& warnings)
 {
-  // Carpet's origin is the centre of the first cell.
-  std::vector<double> corner = layout.per_axis(carpet_attribute(file, dataset, "origin"));
-  for (std::size_t axis = 0; axis < corner.size(); ++axis) {
-    corner[axis] -= layout.spacing[axis] / 2;
+  std::vector<double> planes = layout.per_axis(stored.mirror_planes);
+  planes.resize(layout.shape.size(), 0);
+  for (int const axis : layout.long_axes()) {
+    if (layout.mirror[axis] == 0 || planes[axis] == 0) {
+      continue;
+    }
+    // The images of the ghost cells must lie within the grid.
+    if (planes[axis] > 0 &&
+        2 * std::floor(planes[axis]) + 2 <= static_cast<double>(layout.shape[axis])) {
+      layout.mirror_plane[axis] = planes[axis];
+    } else {
+      warnings.add(concat("the coordinates in ", request.input,
+                          " show no plane of symmetry at the ", "low end of axis ", axis,
+                          "; --mirror puts one at its face all the same"));
+    }
   }
-  if (corner.empty()) {
-    corner = layout.per_axis(file.attribute("/", "corner"));
+}
+
+/// Ghost zones around the domain hold no matter of its own, so they escape with its outer layer.
+void widen_layer_by_margin(GridLayout& layout, StoredGrid const& stored)
+{
+  std::vector<double> const margin = layout.per_axis(stored.margin);
+  for (std::size_t axis = 0; axis < margin.size(); ++axis) {
+    if (margin[axis] > 0 && margin[axis] < static_cast<double>(layout.shape[axis])) {
+      layout.escape_layer[axis] += static_cast<Index>(margin[axis]);
+    }
   }
-  return corner;
+}
+
+void choose_grid_units(StoredGrid const& stored, Request const& request, Description& description,
+                       Warnings& warnings)
+{
+  moda::io::Unit length = stored.length_unit;
+  if (!request.spacing.empty()) {
+    if (takes_stated_units(request) && length.in_cgs.value_or(1) != 1) {
+      warnings.add(concat("--spacing is taken to be in cm, whereas the unit of length in ",
+                          request.input, " is ", length.in_cgs.value_or(1),
+                          " cm; --units sets another"));
+    }
+    length = {};
+  }
+  choose_units(request, length, stored.density_unit, description, warnings);
 }
 
 EscapeLayer default_escape_layer(Request const& request)
@@ -205,7 +181,8 @@ void read_companion(GridInput const& input, std::string const& name, char const*
   require(squeezed(dataset.shape) == squeezed(input.layout.shape), what, ' ', dataset.path,
           " has shape ", tuple_text(dataset.shape), ", but the grid has ",
           tuple_text(input.layout.shape));
-  read_block(file, dataset, part_of(dataset.shape, block.own), block, field, convert);
+  read_block(file, dataset, part_of(dataset.shape, input.layout.in_dataset(block.own)), block,
+             field, convert);
 }
 
 /// Turns the density in the first bin into the opacities of all bins. `ye` may be empty.
@@ -221,7 +198,8 @@ void make_neutrino_bins(Request const& request, Field<Real> const& ye,
     Field<Real> const kappa = bin_of(fields.kappa, bin);
     support::for_each_in(
         "moda::app::neutrino_opacity", fields.block.own_cells(), KOKKOS_LAMBDA(Cell cell) {
-          double const cell_ye = ye.data() != nullptr ? at(ye, cell) : uniform_ye;
+          bool const has_ye = ye.data() != nullptr && at(density, cell) > 0;
+          double const cell_ye = has_ye ? at(ye, cell) : uniform_ye;
           at(kappa, cell) =
               static_cast<Real>(moda::physics::opacity(neutrinos, at(density, cell), cell_ye));
         });
@@ -234,31 +212,35 @@ GridInput open_grid_file(Request const& request, Description& description, Warni
 {
   GridInput input;
   InputFile const& file = input.file.emplace(request.input);
-  Dataset const dataset = choose_dataset(file, request);
-
-  // A link or a virtual dataset keeps its values in other files, which must be spared too.
-  require_safe_outputs({request.output, request.json}, file.sources(dataset));
-  for (Dataset const& companion : companions(file, request)) {
-    require_safe_outputs({request.output, request.json}, file.sources(companion));
-  }
-  require_bins_of_result(file, dataset, request);
-  require_grid_shape(file, dataset, request);
+  StoredGrid const stored =
+      find_grid(file, {request.dataset, companions(request), request.has_bins});
+  Dataset const& dataset = stored.dataset;
+  note_sources(request, file, dataset, description, warnings);
   require_ye(request, !request.ye_dataset.empty());
+  heed_objection(stored, request, warnings);
+  for (std::string const& warning : stored.warnings) {
+    warnings.add(warning);
+  }
 
   description.dataset = dataset.path;
+  description.format = stored.format;
+  description.piece = stored.piece;
   description.choose_precision(request, dataset.single_precision);
-  if (request.has_bins) {
-    description.set_bins(request, dataset.shape.front());
-  }
+  choose_grid_units(stored, request, description, warnings);
 
   GridLayout& layout = input.layout;
-  layout.shape = shape_of_one_bin(dataset, request);
-  set_spacing(layout, file, dataset, request, warnings);
-  if (request.spacing.empty()) { // The file's corner is in the units of its own spacing.
-    layout.corner = stored_corner(layout, file, dataset);
+  layout.shape = dataset.shape;
+  if (request.has_bins) {
+    description.set_bins(request, dataset.shape.front());
+    layout.shape.erase(layout.shape.begin());
   }
-  layout.corner.resize(layout.shape.size(), 0);
+  set_spacing(layout, stored, request, warnings);
   layout.set_boundaries(request, default_escape_layer(request));
+  place_mirrors(layout, stored, request, warnings);
+  if (!request.escape_layer) {
+    widen_layer_by_margin(layout, stored);
+  }
+  input.missing_mark = stored.missing_mark;
   input.has_mask = !request.escape_mask.empty();
   return input;
 }
@@ -275,8 +257,13 @@ void read_grid_file(Request const& request, Description const& description, Grid
 
   InputFile const& file = input.file.value();
   Dataset const dataset = file.dataset(description.dataset);
-  moda::io::Part const cells = part_of(input.layout.shape, block.own);
-  ToOpacity<Real> const to_opacity{description.quantity, request.scale};
+  moda::io::Part const cells = part_of(input.layout.shape, input.layout.in_dataset(block.own));
+  WithFill<ToOpacity<Real>> to_opacity{{description.quantity, description.scale}, request.fill, ""};
+  if (!input.missing_mark.empty()) {
+    char const* const vacuum = description.quantity == Quantity::mean_free_path ? "inf" : "0";
+    to_opacity.fault = concat("NaN, or missing by ", input.missing_mark, " (--fill ", vacuum,
+                              " takes them for a vacuum)");
+  }
   if (request.has_bins) {
     for (int bin = 0; bin < description.bins; ++bin) {
       read_block(file, dataset, with_bins(cells, bin, 1), block, bin_of(fields.kappa, bin),
@@ -290,7 +277,11 @@ void read_grid_file(Request const& request, Description const& description, Grid
     Field<Real> ye;
     if (!request.ye_dataset.empty()) {
       ye = block.make_field<Real>("moda::app::ye");
-      read_companion(input, request.ye_dataset, "the electron fraction", block, ye, to_fraction);
+      // It may be missing where the density is. Anywhere else, the solver refuses its NaN.
+      auto const to_ye = [&](double value) {
+        return request.fill && std::isnan(value) ? Converted{value, nullptr} : to_fraction(value);
+      };
+      read_companion(input, request.ye_dataset, "the electron fraction", block, ye, to_ye);
     }
     make_neutrino_bins(request, ye, fields);
   }

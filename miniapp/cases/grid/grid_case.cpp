@@ -8,6 +8,8 @@
 
 #include "cases/common/error_tally.hpp"
 #include "cases/common/transport.hpp"
+#include "cases/grid/accuracy.hpp"
+#include "cases/grid/ghost_images.hpp"
 #include "cases/grid/memory.hpp"
 #include "cases/grid/sample_paths.hpp"
 #include "cases/grid/solvers.hpp"
@@ -148,6 +150,26 @@ public:
     tally_cells(solved_.block.own_cells(), bin_of(solved_.tau, bin), bin_of(spare_, 0), tally);
   }
 
+  bool suits_a_sample() const override
+  {
+    return miniapp::suits_a_sample(request_, description(), solved_.block.geometry.extents);
+  }
+
+  double bytes_to_compare(Coverage coverage) const override
+  {
+    int const solvers = has_halos() ? ranks_sharing_memory() : 1;
+    return solver_ ? solvers * bytes_for_reference(request_, description(), solved_.block, coverage)
+                   : 0;
+  }
+
+  void tally_against_shortest(std::vector<int> const& bins, Coverage coverage,
+                              ErrorTally const& tally) const override
+  {
+    if (solver_) {
+      miniapp::tally_against_shortest(request_, description(), solved_, bins, coverage, tally);
+    }
+  }
+
   bool is_in_blocks() const override { return World::all().size() > 1; }
 
   void for_each_field(World ranks,
@@ -162,10 +184,20 @@ public:
         return cells;
       };
       GridBlock const& block = own_.block;
-      Block const whole{{}, block.geometry.extents};
+      GridLayout const& layout = input_.layout;
+      std::vector<Index> const shape =
+          part(with_ghosts(layout, {{}, block.geometry.extents})).extents;
       decltype(on_host(view)) values;
       ranks.together([&] { values = on_host(view); });
-      visit({name, part(whole).extents, part(block.own), part(block.held), values.data()});
+      if (layout.ghosts_of_solver() == std::array<Index, 3>{}) {
+        visit({name, shape, part(block.own), part(block.held), values.data()});
+        return;
+      }
+      moda::io::Part const written = part(with_ghosts(layout, block.own));
+      Index const bins = has_bin_axis ? description().bins : 1;
+      decltype(values_with_ghosts(layout, block, values.data(), bins)) all;
+      ranks.together([&] { all = values_with_ghosts(layout, block, values.data(), bins); });
+      visit({name, shape, written, written, all.data()});
     };
     visit_view("tau", own_.tau, description().has_bin_axis);
     visit_view("kappa", own_.kappa, description().has_bin_axis);
@@ -202,6 +234,9 @@ private:
     GridBlock& block = own_.block;
     block.own = own_block(block.geometry.extents, request_, description());
     block.held = block.own;
+    if (!request_.output.empty()) {
+      require_images_in_block(input_.layout, block.own);
+    }
     if (has_halos()) {
       block.held = block_with_halo(block.geometry, block.own, description().options);
     }

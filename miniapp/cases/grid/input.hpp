@@ -16,6 +16,8 @@ struct GridInput {
   /// Exactly one of these two is set.
   std::optional<Model> model;
   std::optional<moda::io::InputFile> file;
+  /// Names what marks the missing values of a file, or is empty.
+  std::string missing_mark;
 };
 
 // A problem or a profile, sampled at the centres of the cells: from_model.cpp.
@@ -30,7 +32,7 @@ template <class Real>
 Errors errors_against_model(Model const& model, double tau_boundary, GridBlock const& block,
                             Field<Real> const& tau);
 
-// A dataset of an HDF5 file: from_file.cpp.
+// A dataset of a file: from_file.cpp.
 
 GridInput open_grid_file(Request const& request, Description& description, Warnings& warnings);
 

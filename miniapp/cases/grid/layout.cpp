@@ -1,6 +1,7 @@
 // Translates between a dataset's axes and the three that the solver is given.
 #include "cases/grid/layout.hpp"
 
+#include <algorithm>
 #include <cmath>
 
 namespace miniapp {
@@ -55,11 +56,30 @@ void GridLayout::set_boundaries(Request const& request, EscapeLayer default_laye
     escape_layer.push_back(cells_in_layer(request.escape_layer.value_or(default_layer), extent));
   }
   mirror.assign(shape.size(), 0);
+  mirror_plane.assign(shape.size(), 0);
   for (Index const axis : request.mirror_axes) {
     require(axis < static_cast<Index>(shape.size()), "--mirror names axis ", axis,
             ", but the grid ", tuple_text(shape), " has axes 0 to ", shape.size() - 1);
     mirror[axis] = 1;
   }
+}
+
+std::array<Index, 3> GridLayout::ghosts_of_solver() const
+{
+  std::vector<int> const axes = long_axes();
+  std::array<Index, 3> counts{};
+  std::transform(axes.begin(), axes.end(), counts.end() - axes.size(),
+                 [&](int axis) { return ghosts(axis); });
+  return counts;
+}
+
+Block GridLayout::in_dataset(Block block) const
+{
+  std::array<Index, 3> const counts = ghosts_of_solver();
+  for (int axis = 0; axis < 3; ++axis) {
+    block.first[axis] += counts[axis];
+  }
+  return block;
 }
 
 moda::GridGeometry<3> GridLayout::geometry() const
@@ -69,10 +89,11 @@ moda::GridGeometry<3> GridLayout::geometry() const
   result.escape_layer.fill(0);
   std::size_t to = 3 - axes.size();
   for (int const from : axes) {
-    result.extents[to] = shape[from];
+    result.extents[to] = shape[from] - ghosts(from);
     result.spacing[to] = spacing[from];
     result.escape_layer[to] = escape_layer[from];
     result.mirror[to] = mirror[from] != 0;
+    result.vertex_centred[to] = mirror_plane[from] != std::floor(mirror_plane[from]);
     ++to;
   }
   return result;
@@ -82,8 +103,11 @@ void GridLayout::describe(Description& description) const
 {
   description.shape = shape;
   description.cells = cells_of(Block{{}, geometry().extents});
-  description.geometry = {
-      {"spacing", spacing}, {"corner", corner}, {"escape_layer", escape_layer}, {"mirror", mirror}};
+  description.geometry = {{"spacing", spacing},
+                          {"corner", corner},
+                          {"escape_layer", escape_layer},
+                          {"mirror", mirror},
+                          {"mirror_plane", mirror_plane}};
 
   std::vector<int> const axes = long_axes();
   PictureGrid& picture = description.picture;

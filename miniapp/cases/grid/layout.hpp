@@ -17,6 +17,10 @@ struct GridLayout {
   std::vector<Index> escape_layer;
   /// This is 1 where the low face is a mirror, and else 0.
   std::vector<Index> mirror;
+  /// The distance of a mirror from the low face, in cells. The whole cells behind it are ghost
+  /// cells, which are not solved. With half a cell more, it passes through the centres of the first
+  /// that are.
+  std::vector<double> mirror_plane;
 
   /// The axes of more than one cell, or the last axis if there is none.
   std::vector<int> long_axes() const;
@@ -25,8 +29,15 @@ struct GridLayout {
   /// is empty if their number fits none of these.
   std::vector<double> per_axis(std::vector<double> const& values) const;
 
-  /// Sets the escape layer and the mirrors.
+  /// Sets the escape layer, and puts the mirrors at the low faces.
   void set_boundaries(Request const& request, EscapeLayer default_layer);
+
+  /// The ghost cells on an axis of the dataset, and on each of the solver's.
+  Index ghosts(int axis) const { return static_cast<Index>(mirror_plane[axis]); }
+  std::array<Index, 3> ghosts_of_solver() const;
+
+  /// A block of the solver's cells, counted from the first of the dataset.
+  Block in_dataset(Block block) const;
 
   /// The solver's view: the long axes, behind as many of one cell as make three. It has no mask.
   moda::GridGeometry<3> geometry() const;

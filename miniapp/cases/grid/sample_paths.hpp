@@ -38,7 +38,7 @@ inline std::array<double, 3> centre_in_picture(GridLayout const& layout,
   std::array<double, 3> point{};
   for (std::size_t from_last = 0; from_last < axes.size(); ++from_last) {
     int const axis = axes[axes.size() - 1 - from_last];
-    auto const index = static_cast<double>(cell[2 - from_last]);
+    auto const index = static_cast<double>(cell[2 - from_last] + layout.ghosts(axis));
     point[from_last] = layout.corner[axis] + (index + 0.5) * layout.spacing[axis];
   }
   return point;

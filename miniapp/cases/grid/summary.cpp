@@ -20,30 +20,42 @@ std::vector<int> present_axes(moda::GridGeometry<3> const& geometry)
 }
 
 template <class Real>
-double largest_depth(GridBlock const& block, Field<Real> const& tau)
+double largest_value(GridBlock const& block, Field<Real> const& field)
 {
   return World::all().most<double>(support::reduce_over<Kokkos::Max<Real>>(
-      "moda::app::deepest", block.own_cells(),
-      KOKKOS_LAMBDA(Cell cell, Real & most) { most = support::max(at(tau, cell), most); }));
+      "moda::app::largest", block.own_cells(),
+      KOKKOS_LAMBDA(Cell cell, Real & most) { most = support::max(at(field, cell), most); }));
 }
 
 template <class Real>
 double neutrinosphere_radius(GridBlock const& block, Field<Real> const& tau)
 {
-  Index const trapped_cells = support::reduce_over<Kokkos::Sum<Index>>(
-      "moda::app::count_trapped", block.own_cells(), KOKKOS_LAMBDA(Cell cell, Index & count) {
-        if (at(tau, cell) > neutrinosphere_depth) {
-          ++count;
-        }
-      });
-  auto volume = static_cast<double>(World::all().sum(trapped_cells));
-  std::vector<int> const axes = present_axes(block.geometry);
-  for (int const axis : axes) {
-    volume *= block.geometry.spacing[axis];
-    if (block.geometry.mirror[axis]) {
-      volume *= 2; // As much again lies behind the mirror.
+  // A cell has an image behind each mirror, unless that passes through its centre.
+  moda::GridGeometry<3> const& grid = block.geometry;
+  std::vector<int> const axes = present_axes(grid);
+  Kokkos::Array<Index, 3> first_with_image{};
+  double cell_volume = 1;
+  for (int axis = 0; axis < 3; ++axis) {
+    first_with_image[axis] = grid.extents[axis];
+    if (std::count(axes.begin(), axes.end(), axis) != 0) {
+      cell_volume *= grid.spacing[axis];
+      if (grid.mirror[axis]) {
+        first_with_image[axis] = grid.vertex_centred[axis] ? 1 : 0;
+      }
     }
   }
+  Cell const origin = block.origin();
+  Index const trapped_cells = support::reduce_over<Kokkos::Sum<Index>>(
+      "moda::app::count_trapped", block.own_cells(), KOKKOS_LAMBDA(Cell cell, Index & count) {
+        auto const copies = [&](int axis, int index) {
+          return index >= first_with_image[axis] ? 2 : 1;
+        };
+        if (at(tau, cell) > neutrinosphere_depth) {
+          Cell const place = origin + cell;
+          count += copies(0, place.i) * copies(1, place.j) * copies(2, place.k);
+        }
+      });
+  double const volume = cell_volume * static_cast<double>(World::all().sum(trapped_cells));
   return radius_of_ball(volume, static_cast<int>(axes.size()));
 }
 
@@ -96,8 +108,11 @@ Summary summarise_grid(Request const& request, GridInput const& input,
   summary.checksum = World::all().sum(checksum_of(fields, 0));
   for (int bin = 0; bin < fields.tau.extent_int(0); ++bin) {
     Field<Real> const tau = bin_of(fields.tau, bin);
-    double const deepest = largest_depth(block, tau);
+    double const deepest = largest_value(block, tau);
     summary.deepest = std::max(summary.deepest, deepest);
+    if (largest_value(block, bin_of(fields.kappa, bin)) > 0) {
+      summary.has_matter = true;
+    }
     if (has_neutrinosphere(request)) {
       summary.neutrinospheres.push_back(neutrinosphere_radius(block, tau));
     }

@@ -3,6 +3,8 @@
 
 #include "cases/common/conversions.hpp"
 #include "cases/common/snapshot_request.hpp"
+#include "cases/common/units.hpp"
+#include "cases/particles/periodic_box.hpp"
 #include "options/destinations.hpp"
 #include "system/machine.hpp"
 
@@ -83,6 +85,11 @@ Column density_from_masses(Snapshot const& snapshot)
 
   Column column{"the density from " + snapshot.columns.at("m").source,
                 std::vector<double>(snapshot.size())};
+  std::optional<double> const length = snapshot.columns.at("x").unit.in_cgs;
+  column.unit = snapshot.columns.at("m").unit;
+  if (column.unit.in_cgs || (length && column.unit.name.empty())) {
+    column.unit.in_cgs = column.unit.in_cgs.value_or(1) / std::pow(length.value_or(1), 3);
+  }
   auto const host = on_host(density);
   for (std::size_t i = 0; i < snapshot.kept.size(); ++i) {
     column.values[snapshot.kept[i]] = host(i);
@@ -129,6 +136,8 @@ void choose_values(Request const& request, Snapshot& snapshot, Description& desc
 
 void describe_snapshot(Request const& request, Snapshot const& snapshot, Description& description)
 {
+  description.format = snapshot.format;
+  description.sources = snapshot.sources;
   description.shape = {snapshot.size()};
   description.cells = static_cast<Index>(snapshot.kept.size());
   description.particle_axes = static_cast<Index>(axis_keys(snapshot).size());
@@ -181,7 +190,11 @@ ParticleInput open_particle_file(Request const& request, Description& descriptio
     warnings.add(warning);
   }
   require_ye(request, snapshot.has("ye"));
+  require_safe_outputs({request.output, request.json}, snapshot.sources);
+  join_across_faces(request.input, snapshot, warnings);
   choose_values(request, snapshot, description, warnings);
+  choose_units(request, snapshot.columns.at("x").unit, snapshot.columns.at("kappa").unit,
+               description, warnings);
   describe_snapshot(request, snapshot, description);
   return {std::nullopt, std::move(snapshot)};
 }
@@ -196,7 +209,7 @@ ParticleFields<Real> convert_snapshot(Request const& request, Description const&
       make_bins<ParticleBins<Real>>("moda::app::kappa", description.bins, description.cells);
 
   std::vector<double> const ye = kept_ye(request, snapshot);
-  ToOpacity<Real> const to_opacity{description.quantity, request.scale};
+  ToOpacity<Real> const to_opacity{description.quantity, description.scale};
   for (int bin = 0; bin < description.bins; ++bin) {
     // The bins of neutrinos all come from the one density.
     int const bin_in_file = request.has_bins ? bin : 0;

@@ -84,7 +84,9 @@ public:
   {
     Index const particles = description().cells;
     auto const tau = on_host(tau_);
+    auto const kappa = on_host(fields_.kappa);
     Summary summary;
+    summary.has_matter = *std::max_element(kappa.data(), kappa.data() + kappa.size()) > 0;
     for (int bin = 0; bin < description().bins; ++bin) {
       Index trapped = 0;
       for (Index particle = 0; particle < particles; ++particle) {
@@ -194,8 +196,8 @@ std::unique_ptr<Case> load_particles(Request const& request, Warnings& warnings)
     } else {
       input = open_particle_model(request, description, warnings);
     }
-    // Any file but HDF5 is taken for particles. If it was meant as a grid, the reader's complaint
-    // says more than one about the options, so these are checked second.
+    // Any file but HDF5 and NumPy's is taken for particles. If it was meant as a grid, the reader's
+    // complaint says more than one about the options, so these are checked second.
     require_options_for(Discretisation::particles, request);
     require_room_for_particles(description, ranks);
   });

@@ -1,0 +1,18 @@
+// Decides which units an input is taken to have.
+#pragma once
+
+#include "cases/common/description.hpp"
+
+#include <moda/io/unit.hpp>
+
+namespace miniapp {
+
+/// Sets the description's units and scale, once it knows its quantity. `length` and `density` are
+/// what the input says of itself.
+void choose_units(Request const& request, moda::io::Unit const& length,
+                  moda::io::Unit const& density, Description& description, Warnings& warnings);
+
+/// Whether the request takes the units that the input states.
+bool takes_stated_units(Request const& request);
+
+} // namespace miniapp

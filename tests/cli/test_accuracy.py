@@ -1,0 +1,180 @@
+"""What a run says of its own accuracy, and of options that it has no use for."""
+
+import json
+import os
+
+import ball
+import numpy as np
+import pytest
+
+needs_mpi = pytest.mark.skipif("MODA_MPIEXEC" not in os.environ, reason="built without MPI")
+
+
+def long_cells():
+    r = ball.radii(ball.centres(20), ball.centres(20), ball.centres(200))
+    return 100 * ball.density(r), "0.12,0.12,0.012"
+
+
+def wall_with_a_hole():
+    """Most of the error lies in the few clear cells within the wall."""
+    z, y, x = np.meshgrid(*[ball.centres(64)] * 3, indexing="ij")
+    in_wall = (abs(np.sqrt(x**2 + y**2 + z**2) - 0.6) < 0.06) & ((x < 0) | (y**2 + z**2 > 0.02))
+    return 0.5 + 300 * in_wall, 0.0375
+
+
+def clumps():
+    r = ball.radii(*[ball.centres(64)] * 3)
+    coarse = np.random.default_rng(1).lognormal(0, 1.5, (16, 16, 16))
+    return 30 * ball.density(r) * np.kron(coarse, np.ones((4, 4, 4))), 0.0375
+
+
+def saved(moda, field):
+    values, spacing = field()
+    return *moda.write({"kappa": values.astype("f4")}), "--spacing", spacing
+
+
+def differences(moda, *arguments):
+    """Against a run of shortest, by NumPy."""
+    moda.json(*arguments, "--accuracy", "off", "--output", "out.h5")
+    moda.json(*arguments, "--method", "shortest", "--output", "best.h5")
+    best = moda.load(file="best.h5").astype(float)
+    return np.abs(moda.load() / best - 1)[best > 0.1]
+
+
+@pytest.mark.parametrize("method", ["moda", "shared-rays", "global-rays"])
+def test_a_run_on_a_file_measures_its_distance_from_shortest(moda, method):
+    run = (*saved(moda, long_cells), "--method", method)
+    accuracy, expected = moda.json(*run)["accuracy"], differences(moda, *run)
+    assert accuracy.pop("seconds") > 0
+    assert accuracy == {
+        "reference": "shortest",
+        "mean": pytest.approx(expected.mean(), rel=1e-9),
+        "p99": pytest.approx(np.percentile(expected, 99), rel=0.02),
+        "max": pytest.approx(expected.max(), rel=1e-9),
+        "cells": len(expected),
+        "estimated": False,
+        "standard_error": 0,
+    }
+
+
+@pytest.mark.parametrize("field", [long_cells, wall_with_a_hole, clumps])
+def test_the_estimate_lies_within_a_third(moda, field):
+    run = saved(moda, field)
+    accuracy, expected = (
+        moda.json(*run, "--accuracy", "estimate")["accuracy"],
+        differences(moda, *run),
+    )
+    assert accuracy["estimated"]
+    assert accuracy["mean"] == pytest.approx(expected.mean(), rel=1 / 3)
+    assert accuracy["max"] <= 1.0001 * expected.max()  # No walk can undercut the least depth.
+
+
+def test_a_large_grid_gets_an_estimate_unless_it_asks_otherwise(moda):
+    run = ("--problem", "merger", "--n", 2050, "--dim", 2, "--repeat", 1, "--accuracy")
+    estimate, exact = (moda.json(*run, way)["accuracy"] for way in ("on", "exact"))
+    assert (estimate["estimated"], exact["estimated"]) == (True, False)
+    assert estimate["mean"] == pytest.approx(exact["mean"], rel=1 / 3)
+
+
+def test_an_estimate_that_rests_on_a_few_cells_gives_way_to_all(moda):
+    r = ball.radii(ball.centres(2050), ball.centres(2050))
+    # The coarse grid closes the gaps in this wall, and so gives no hint of the cells that matter.
+    kappa = 1e4 * (abs(r - 0.6) < 4e-4) + 30 * (r < 0.3)
+    run = (*moda.write({"k": kappa.astype("f4")}), "--spacing", 1.2e-3)
+    estimate = moda.json(*run, "--accuracy", "estimate")["accuracy"]
+    assert estimate["standard_error"] > estimate["mean"] / 12
+    assert not moda.json(*run)["accuracy"]["estimated"]
+
+
+def test_a_poor_result_names_the_method_to_use(moda):
+    done = moda(*saved(moda, long_cells))
+    assert "use --method shortest" in done.stderr
+    assert "consistent with the opacity" in done.stdout
+    assert "accurate to 1" in done.stdout
+    r = ball.radii(*[ball.centres(40)] * 3)
+    assert "shortest" not in moda(*moda.write({"k": 9 * ball.density(r)})).stderr
+
+
+def test_measuring_changes_nothing_and_can_be_turned_off(moda):
+    run = saved(moda, long_cells)
+    measured, plain = moda.json(*run), moda.json(*run, "--accuracy", "off")
+    assert "accuracy" not in plain
+    assert (measured["checksum"], measured["counts"].keys()) == (
+        plain["checksum"],
+        plain["counts"].keys(),
+    )
+
+
+@pytest.mark.parametrize("problem", ["clumpy", "merger"])
+def test_a_problem_measures_only_if_asked(moda, problem):
+    run = ("--problem", problem, "--n", 40, "--repeat", 1)
+    assert "not checked: --accuracy on" in moda(*run).stdout
+    found = moda.json(*run, "--accuracy", "on")["accuracy"]["mean"]
+    assert found == pytest.approx(differences(moda, *run).mean(), rel=1e-9)
+
+
+def test_particles_say_that_their_accuracy_is_not_checked(moda, star):
+    done = moda(*moda.write({"xyz": star[0], "kappa": star[1]}))
+    assert "not checked: particles" in done.stdout
+
+
+@needs_mpi
+@pytest.mark.parametrize("sharing", [("--decomposition", "halo"), ("--solver-ranks", 2)])
+def test_ranks_measure_what_one_process_does(moda, sharing):
+    run = ("--problem", "merger", "--n", 30, "--energy", "5,20", "--max-radius", 6, "--repeat", 1)
+    run += ("--accuracy", "on")
+    alone, shared = moda.json(*run)["accuracy"], moda.json(*run, *sharing, ranks=3)["accuracy"]
+    for key in ("mean", "p99", "max", "cells"):
+        assert shared[key] == pytest.approx(alone[key])
+
+
+@needs_mpi
+def test_halos_are_held_to_the_bound_of_one_process(moda):
+    run = ("--problem", "test2", "--n", 60, "--repeat", 1)
+    assert moda.json(*run, ranks=2)["error"]["bound"] == moda.json(*run)["error"]["bound"]
+
+
+@pytest.mark.parametrize(
+    ("size", "checked"), [(("--n", 60), True), (("--n", 20), False), (("--particles", 500), False)]
+)
+def test_a_bound_above_30_percent_is_no_check(moda, size, checked):
+    error = moda.json(*size)["error"]
+    assert error["checked"] == checked == (error["bound"] <= 0.3)
+    text = moda(*size).stdout
+    assert ("accurate to" in text, "not checked" in text) == (checked, not checked)
+
+
+@pytest.mark.parametrize("size", [("--n", 21), ("--particles", 3000)])
+def test_a_failed_verification_has_status_1_and_keeps_its_files(moda, size):
+    sound = moda.json(*size)
+    if "device" in sound:
+        pytest.skip("the tool that does the damage reaches only the host's memory")
+    version = int(sound["build"]["kokkos"].split(".")[0])
+    variable = "KOKKOS_PROFILE_LIBRARY" if version < 4 else "KOKKOS_TOOLS_LIBS"
+    damaging = os.environ | {variable: os.environ["MODA_SABOTEUR"]}
+    done = moda(*size, "--json", "out.json", "--output", "out.h5", env=damaging)
+    assert done.returncode == 1
+    assert "verification failed: tau is not finite, or is below tau_boundary" in done.stderr
+    assert "FAILED" in done.stdout
+    assert "consistent" not in done.stdout
+    assert not json.loads((moda.folder / "out.json").read_text())["verified"]
+    assert moda.load().min() == 0
+
+
+@pytest.mark.parametrize(
+    ("options", "idle"),
+    [
+        ("--n 9 --method shortest --f-dec 0.6 --samples 9", "--f-dec --samples"),
+        ("--n 9 --method local-rays --max-radius 3 --cos-limit 0.5", "--cos-limit --max-radius"),
+        ("--n 9 --method eikonal --paper", "--paper"),
+        ("--n 9 --method global-rays --kernel plain", "--kernel"),
+        ("--n 9 --method shortest --accuracy on", "--accuracy"),
+        ("--particles 99 --kernel plain --accuracy on", "--kernel --accuracy"),
+        ("--n 9 --paths 1 --seed 4 --mpi-buffers staged", "--paths --seed --mpi-buffers"),
+        ("--n 9 --problem clumpy --seed 4 --f-dec 0.6 --samples 9 --paper --kernel plain", ""),
+        ("--n 9 --method shortest --paper", ""),
+    ],
+)
+def test_options_without_an_effect_are_named(moda, options, idle):
+    warnings = moda.json(*options.split(), "--threads", 1)["warnings"]
+    assert [text.split(" has no effect")[0] for text in warnings] == idle.split()
