@@ -48,6 +48,9 @@ def test_a_box_that_does_not_suit_the_profile(moda, core_in_a_wide_envelope, opt
         ("Radius (m), Density (kg/m³)", 1e2 * 1e-3),
         ("r rho\n[R_sun] [g/cc]", 6.957e10),
         ("r rho\n 1: radius (km)\n 2: matter density (g cm^{-3})", 1e5),
+        ("r rho\nkm g/cm3", 1e5),
+        ("r rho\nm kg/m3", 0.1),
+        ("r[km] rho\n- -", 1e5),
         ("A star (model 7)\nr rho", 1),
     ],
 )
@@ -64,3 +67,21 @@ def test_units_in_a_heading(moda, heading, units):
 def test_an_unknown_unit_is_named(moda):
     file = profile(moda, "r[leagues] rho", [0, 1], [1e19, 1e19])
     assert 'the unit "leagues"' in moda.solve(*file, *PLANE, "--energy", 10, "--ye", 0.3)[1]
+
+
+@pytest.mark.parametrize(
+    ("heading", "options", "opacity", "warning"),
+    [
+        ("r[km] kappa[1/cm]", (), 2e5, "scaled by 100000"),
+        ("r[km] kappa[km^-1]", (), 2, ""),
+        ("r[km] kappa[1/cm]", ("--scale", 3), 6, ""),
+        ("r[km] kappa[m]", ("--quantity", "mean-free-path"), 500, "scaled by 1000"),
+        ("r[km] kappa[cm^2/g]", (), 2, "per unit mass"),
+        ("r[km] kappa[g/cm^3]", (), 2, "--quantity density"),
+    ],
+)
+def test_an_opacity_in_another_unit_than_the_lengths(moda, heading, options, opacity, warning):
+    _, warnings = moda.solve(*profile(moda, heading, [0, 1], [2, 2]), *PLANE, *options)
+    assert moda.load("kappa").max() == pytest.approx(opacity)
+    assert warning in warnings
+    assert bool(warning) == bool(warnings)

@@ -4,6 +4,8 @@
 //     kappa = (opacity per mass in cm^2/g) * (density * g/cm^3 per unit) * (cm per unit of length).
 #include "cases/common/units.hpp"
 
+#include <moda/support/files/unit_names.hpp>
+
 #include <cmath>
 
 namespace miniapp {
@@ -18,6 +20,43 @@ double factor_of(moda::io::Unit const& unit, char const* quantity, char const* c
                         "; set it with --units LENGTH,DENSITY"));
   }
   return unit.in_cgs.value_or(1);
+}
+
+/// An opacity or a mean free path is solved in the unit of the lengths, and may be stated in
+/// another.
+void match_unit_of_length(Request const& request, moda::io::Unit const& length,
+                          std::string const& value_unit, Description& description,
+                          Warnings& warnings)
+{
+  using support::Dimension;
+  if (support::unit_in_cgs(value_unit, Dimension::area_per_mass)) {
+    warnings.add(
+        concat("the values in ", request.name(), " are in ", value_unit,
+               ", so they are per unit "
+               "mass, but an opacity here is per unit length; multiply them by the density"));
+    return;
+  }
+  if (support::unit_in_cgs(value_unit, Dimension::density) && !request.gives("--scale")) {
+    warnings.add(concat("the values in ", request.name(), " are in ", value_unit,
+                        ", but are taken as "
+                        "an opacity; give --quantity density and --scale, or --energy"));
+    return;
+  }
+  bool const is_opacity = description.quantity == Quantity::opacity;
+  std::optional<double> const own =
+      support::unit_in_cgs(value_unit, is_opacity ? Dimension::inverse_length : Dimension::length);
+  // A scale is taken to be the user's own conversion.
+  if (!own || !length.in_cgs || request.gives("--scale")) {
+    return;
+  }
+  description.scale = is_opacity ? *length.in_cgs * *own : *length.in_cgs / *own;
+  if (std::abs(description.scale - 1) < 1e-12) {
+    description.scale = 1;
+  } else {
+    warnings.add(concat("the values in ", request.name(), " are in ", value_unit,
+                        " and its lengths in ", length.name, ", so the opacity is scaled by ",
+                        description.scale));
+  }
 }
 
 } // namespace
@@ -36,9 +75,11 @@ void choose_units(Request const& request, moda::io::Unit const& length,
 {
   if (description.quantity != Quantity::density) {
     if (request.units) {
-      warnings.add("--units has no effect on an opacity or a mean free path, whose unit of length "
-                   "cancels; it goes with --energy or --quantity density");
+      warnings.add(
+          "--units has no effect on an opacity or a mean free path; it goes with --energy or "
+          "--quantity density");
     }
+    match_unit_of_length(request, length, density.name, description, warnings);
     return;
   }
   if (takes_stated_units(request)) {

@@ -8,7 +8,7 @@
 namespace miniapp {
 
 /// Sets the description's units and scale, once it knows its quantity. `length` and `density` are
-/// what the input says of itself.
+/// what the input says of its lengths, and of its values if they were densities.
 void choose_units(Request const& request, moda::io::Unit const& length,
                   moda::io::Unit const& density, Description& description, Warnings& warnings);
 

@@ -188,7 +188,7 @@ Unit stated_unit(InputFile const& file, std::string const& dataset, Dimension di
     }
   }
   // A name such as "code_length" leaves the matter to the header.
-  if (named.in_cgs) {
+  if (support::is_known_unit(named.name)) {
     return named;
   }
   return unit_by_header(metadata, dimension).value_or(named);

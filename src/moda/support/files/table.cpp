@@ -2,10 +2,12 @@
 #include <moda/support/files/table.hpp>
 
 #include <moda/support/files/text.hpp>
+#include <moda/support/files/unit_names.hpp>
 #include <moda/support/require.hpp>
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 namespace moda::support {
 namespace {
@@ -230,6 +232,25 @@ std::vector<std::string> titles_in(std::string_view line, char separator)
   return titles;
 }
 
+/// The units may have a line of their own under the names, with brackets or without. A lone m does
+/// not make such a line, since it is also the name of a mass.
+std::vector<std::string> titles_or_units_in(std::string_view line, char separator,
+                                            std::size_t width)
+{
+  std::vector<std::string> titles = titles_in(line, separator);
+  if (titles.empty()) {
+    return bracketed_parts(line);
+  }
+  bool const has_m = std::count(titles.begin(), titles.end(), "m") != 0;
+  if (titles.size() == width &&
+      std::count_if(titles.begin(), titles.end(), is_known_unit) > Index{has_m}) {
+    for (std::string& title : titles) {
+      title = concat('[', title, ']');
+    }
+  }
+  return titles;
+}
+
 std::vector<std::string> names_in(std::string_view line, char separator)
 {
   std::vector<std::string> names = titles_in(line, separator);
@@ -305,19 +326,18 @@ std::optional<int> Table::named(std::string const& name) const
 
 std::string Table::unit_of(int column) const
 {
-  // Above the heading, only a legend counts. A title may have brackets by chance.
+  // Above the heading, a title may have brackets by chance, so only a known unit counts there.
   bool is_above_heading = false;
   for (auto line = preamble_.rbegin(); line != preamble_.rend(); ++line) {
-    std::vector<std::string> titles = titles_in(*line, separator_);
-    if (titles.empty()) {
-      titles = bracketed_parts(*line); // The units may have a line of their own under the names.
-    }
+    std::vector<std::string> const titles = titles_or_units_in(*line, separator_, width_);
     std::string unit;
     if (std::optional<double> const number = number_of_legend(*line)) {
       unit = *number == column + 1 ? unit_in(*line) : "";
-    } else if (!is_above_heading && titles.size() == width_ && column < static_cast<int>(width_)) {
+    } else if (titles.size() == width_ && column < static_cast<int>(width_)) {
       unit = unit_in(titles[column]);
-      is_above_heading = true;
+      if (std::exchange(is_above_heading, true) && !is_known_unit(unit)) {
+        continue;
+      }
     }
     if (!unit.empty()) {
       return unit;

@@ -1,4 +1,4 @@
-// A density is spelled in many ways, but all of them are a mass and a length with a 3 behind it.
+// Each dimension has a few ways in which it is spelled from a unit of length and one of mass.
 #include <moda/support/files/unit_names.hpp>
 
 #include <moda/support/files/text.hpp>
@@ -41,7 +41,8 @@ std::string plain_spelling(std::string_view name)
     return std::string_view(" .*^_{}()$\\").find(character) != std::string_view::npos;
   };
   text.erase(std::remove_if(text.begin(), text.end(), is_mark), text.end());
-  for (auto const& [raised, plain] : {std::pair{"³", "3"}, std::pair{"⁻", "-"}}) {
+  for (auto const& [raised, plain] :
+       {std::pair{"¹", "1"}, std::pair{"²", "2"}, std::pair{"³", "3"}, std::pair{"⁻", "-"}}) {
     if (std::size_t const at = text.find(raised); at != std::string::npos) {
       text.replace(at, std::string_view(raised).size(), plain);
     }
@@ -49,32 +50,37 @@ std::string plain_spelling(std::string_view name)
   return text;
 }
 
-template <class Units>
-std::optional<double> look_up(Units const& units, std::string_view name)
-{
-  for (Unit const& unit : units) {
-    if (unit.name == name) {
-      return unit.in_cgs;
-    }
-  }
-  return std::nullopt;
-}
+/// In a pattern, L stands for the name of a unit of length, and M for one of mass.
+struct Spelling {
+  Dimension dimension;
+  std::string_view pattern;
+  int length_power, mass_power;
+};
 
-std::optional<double> density_in_cgs(std::string const& name)
+constexpr Spelling spellings[] = {{Dimension::length, "L", 1, 0},
+                                  {Dimension::mass, "M", 0, 1},
+                                  {Dimension::density, "M/L3", -3, 1},
+                                  {Dimension::density, "ML-3", -3, 1},
+                                  {Dimension::density, "M/cc", 0, 1},
+                                  {Dimension::inverse_length, "1/L", -1, 0},
+                                  {Dimension::inverse_length, "/L", -1, 0},
+                                  {Dimension::inverse_length, "L-1", -1, 0},
+                                  {Dimension::area_per_mass, "L2/M", 2, -1},
+                                  {Dimension::area_per_mass, "L2M-1", 2, -1}};
+
+std::string spelled(std::string_view pattern, Unit const& length, Unit const& mass)
 {
-  if (name == "g/cc") {
-    return 1;
-  }
-  for (Unit const& mass : masses) {
-    for (Unit const& length : lengths) {
-      std::string const m(mass.name);
-      std::string const l(length.name);
-      if (name == (m + '/').append(l + '3') || name == (m + l).append("-3")) {
-        return mass.in_cgs / std::pow(length.in_cgs, 3);
-      }
+  std::string text;
+  for (char const character : pattern) {
+    if (character == 'L') {
+      text += length.name;
+    } else if (character == 'M') {
+      text += mass.name;
+    } else {
+      text += character;
     }
   }
-  return std::nullopt;
+  return text;
 }
 
 } // namespace
@@ -82,13 +88,24 @@ std::optional<double> density_in_cgs(std::string const& name)
 std::optional<double> unit_in_cgs(std::string_view name, Dimension dimension)
 {
   std::string const plain = plain_spelling(name);
-  if (dimension == Dimension::length) {
-    return look_up(lengths, plain);
+  for (Spelling const& spelling : spellings) {
+    for (Unit const& length : lengths) {
+      for (Unit const& mass : masses) {
+        if (spelling.dimension == dimension && spelled(spelling.pattern, length, mass) == plain) {
+          return std::pow(length.in_cgs, spelling.length_power) *
+                 std::pow(mass.in_cgs, spelling.mass_power);
+        }
+      }
+    }
   }
-  if (dimension == Dimension::mass) {
-    return look_up(masses, plain);
-  }
-  return density_in_cgs(plain);
+  return std::nullopt;
+}
+
+bool is_known_unit(std::string_view name)
+{
+  return std::any_of(std::begin(spellings), std::end(spellings), [&](Spelling const& spelling) {
+    return unit_in_cgs(name, spelling.dimension).has_value();
+  });
 }
 
 } // namespace moda::support

@@ -6,11 +6,13 @@
 
 namespace moda::support {
 
-enum class Dimension { length, mass, density };
+enum class Dimension { length, mass, density, inverse_length, area_per_mass };
 
-/// The size of a unit such as "km" or "g cm^-3" in cm, g or g/cm^3, if it is a known one of that
-/// dimension.
+/// The size in cgs of a unit such as "km" or "g cm^-3", if it is a known one of that dimension.
 std::optional<double> unit_in_cgs(std::string_view name, Dimension dimension);
+
+/// Whether it is a known unit of any dimension.
+bool is_known_unit(std::string_view name);
 
 /// The values of the IAU's resolutions of 2012 and 2015, in cgs units.
 inline constexpr double solar_mass = 1.98841e33;
