@@ -112,7 +112,7 @@ void warn_of_flat_depth(Request const& request, Description const& description,
 {
   bool const is_all_escape = description.discretisation == Discretisation::grid &&
                              measurement.escape_cells == description.cells;
-  if (request.origin() == Origin::problem || description.units || is_all_escape) {
+  if (request.origin() == Origin::problem || description.knows_both_units || is_all_escape) {
     return;
   }
   double const boundary = description.options.tau_boundary;

@@ -41,8 +41,10 @@ std::string accuracy_text(Measurement const& measurement)
         100 * exact.mean, 100 * most_telling_bound);
   }
   if (accuracy.errors.cells != 0) {
-    return formatted("accurate to %s%.3g %% in the mean, against shortest",
-                     accuracy.is_estimate ? "about " : "", 100 * accuracy.errors.mean);
+    return formatted(
+        "accurate to %s%.3g %% in the mean and %.3g %% in 99 of 100 cells, against shortest",
+        accuracy.is_estimate ? "about " : "", 100 * accuracy.errors.mean,
+        100 * accuracy.errors.p99);
   }
   return "not checked: " + accuracy.omission;
 }

@@ -127,11 +127,49 @@ def test_a_dimension_of_netcdf_without_a_variable_gives_no_coordinates(moda):
     assert "no cell width was found" in moda.solve(*file)[1]
 
 
+def test_an_axis_of_unknown_kind_gets_a_warning(moda):
+    assert "the axis /energy" in moda.solve(*with_scales(moda, {"energy": Z, "y": Y, "x": X}))[1]
+
+
+@pytest.mark.parametrize("holder", ["/", "rho"])
+def test_a_spacing_attribute_has_the_last_word(moda, holder):
+    datasets = {"rho": RHO, "x": X**3, "y": Y, "z": Z}
+    attributes = {name: {"units": "km"} for name in "xyz"} | {"rho": {"units": "1/cm"}}
+    attributes[holder] = attributes.get(holder, {}) | {"spacing": 1e4}
+    assert moda.json(*moda.write(datasets, attributes))["geometry"]["spacing"] == [1e4] * 3
+    moda.solve("--input", "in.h5")
+    np.testing.assert_array_equal(moda.load("kappa"), RHO)
+
+
+@pytest.mark.parametrize(
+    ("widths", "lists", "found"),
+    [
+        ({"dx": 2}, {}, True),
+        ({"dx": 2, "dy": 2, "dz": 2}, {}, True),
+        ({"dx": 2, "dy": 2}, {}, False),
+        ({"dx": 2, "dy": 2, "dz": 1}, {}, False),
+        ({"dx": 2}, {"z": Z}, False),
+    ],
+)
+def test_a_width_serves_only_if_it_is_that_of_all_axes(moda, widths, lists, found):
+    report = moda.json(*moda.write({"rho": RHO} | lists, {"/": widths}))
+    assert report["geometry"]["spacing"] == [2 if found else 1] * 3
+
+
+def test_a_grid_that_a_user_added_to_a_mesh_is_solved(moda):
+    for datasets, attributes in (flash(3), athena(blocks=4), ({"a.vol": RHO}, {})):
+        file = moda.write(datasets | {"mine": RHO}, attributes)
+        assert moda.json(*file, "--dataset", "mine", "--spacing", 1)["cells"] == RHO.size
+
+
 def test_lists_beside_a_grid_are_not_guessed_at(moda):
     cube = ball.density(ball.radii(X, X, X))
     assert "which axis is which" in moda.refusal(
         *moda.write({"k": cube, "x": X, "y": X, "z": 2 * X})
     )
+    crossed = {"k": np.ones((20, 20, 12)), "x": X, "y": 2 * X, "z": Z}
+    assert "which axis is which" in moda.refusal(*moda.write(crossed))
+    assert "not evenly" in moda.refusal(*moda.write({"k": RHO, "z": Z**3}, {"/": {"dx": 1}}))
     assert "is an angle" in moda.refusal(*moda.write({"k": RHO, "r": X, "theta": Y, "phi": Z}))
     assert "not evenly" in moda.refusal(*moda.write({"k": RHO, "x": X**3, "y": Y, "z": Z}))
 
@@ -186,6 +224,9 @@ def test_openpmd_states_its_units(moda):
     expected = 1e5 * 1e12 * ball.neutrino_opacity(10, 0.3) * RHO
     np.testing.assert_allclose(moda.load("kappa"), expected, rtol=1e-12)
     assert "--spacing is taken to be in cm" in moda.solve(*file, *NEUTRINOS, "--spacing", 1e4)[1]
+
+    moda.solve(*moda.write(*openpmd(record | {"unitDimension": [-1.0, 0, 0, 0, 0, 0, 0]})))
+    np.testing.assert_allclose(moda.load("kappa"), 1e15 * 1e3 * RHO, rtol=1e-12)
 
     charge = moda.write(*openpmd(record | {"unitDimension": [-3.0, 0, 1, 1, 0, 0, 0]}))
     assert "unitDimension (-3, 0, 1, 1, 0, 0, 0)" in moda.solve(*charge, *NEUTRINOS)[1]

@@ -50,7 +50,7 @@ def test_a_box_that_does_not_suit_the_profile(moda, core_in_a_wide_envelope, opt
         ("r rho\n 1: radius (km)\n 2: matter density (g cm^{-3})", 1e5),
         ("r rho\nkm g/cm3", 1e5),
         ("r rho\nm kg/m3", 0.1),
-        ("r[km] rho\n- -", 1e5),
+        ("r[km] rho[g/cm3]\n- -", 1e5),
         ("A star (model 7)\nr rho", 1),
     ],
 )
@@ -64,9 +64,18 @@ def test_units_in_a_heading(moda, heading, units):
     assert warnings == ""
 
 
-def test_an_unknown_unit_is_named(moda):
-    file = profile(moda, "r[leagues] rho", [0, 1], [1e19, 1e19])
-    assert 'the unit "leagues"' in moda.solve(*file, *PLANE, "--energy", 10, "--ye", 0.3)[1]
+@pytest.mark.parametrize(
+    ("heading", "warning"),
+    [
+        ("r[leagues] rho", 'the unit "leagues"'),
+        ("r[M] rho", 'the unit "M"'),
+        ("r[km] rho", "states none for its density"),
+        ("r rho[g/cm^3]", "tau is flat"),
+    ],
+)
+def test_a_unit_that_is_unknown_or_missing_is_pointed_out(moda, heading, warning):
+    file = profile(moda, heading, [0, 1], [1e12, 1e12])
+    assert warning in moda.solve(*file, *PLANE, "--energy", 10, "--ye", 0.3)[1]
 
 
 @pytest.mark.parametrize(
@@ -74,8 +83,10 @@ def test_an_unknown_unit_is_named(moda):
     [
         ("r[km] kappa[1/cm]", (), 2e5, "scaled by 100000"),
         ("r[km] kappa[km^-1]", (), 2, ""),
-        ("r[km] kappa[1/cm]", ("--scale", 3), 6, ""),
+        ("r[km] kappa[1/cm]", ("--scale", 3), 6, "factor of 100000"),
         ("r[km] kappa[m]", ("--quantity", "mean-free-path"), 500, "scaled by 1000"),
+        ("r[Mm] kappa[1/cm]", (), 2, "not both known"),
+        ("r[M] kappa[1/M]", (), 2, ""),
         ("r[km] kappa[cm^2/g]", (), 2, "per unit mass"),
         ("r[km] kappa[g/cm^3]", (), 2, "--quantity density"),
     ],

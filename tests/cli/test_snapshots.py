@@ -166,6 +166,21 @@ def test_the_options_have_the_last_word_on_units(moda, options, factor):
     np.testing.assert_allclose(moda.load("kappa"), factor * RHO, rtol=1e-12)
 
 
+def test_units_of_a_header_are_not_those_of_datasets_that_a_user_added(moda):
+    own = {"PartType0/cm": 1e6 * XYZ, "PartType0/grams": 1e11 * RHO}
+    file = (*moda.write(GAS | own, {"Header": COSMOS | UNITS}), *NEUTRINOS)
+    assert moda.solve(*file, "--columns", "xyz=/PartType0/cm,rho=grams")[1] == ""
+    np.testing.assert_allclose(moda.load("kappa"), 1e11 * ball.neutrino_opacity(10, 0.3) * RHO)
+    assert "states none for its density" in moda.solve(*file, "--columns", "rho=grams")[1]
+    assert "add --units file" in moda.solve(*file, "--scale", 1e17)[1]
+
+
+def test_the_axes_of_a_table_may_have_different_units(moda):
+    heading = "x[km] y[km] z[m] kappa[1/km]"
+    np.savetxt(moda.folder / "in.txt", np.c_[XYZ * (1, 1, 1e3), RHO], header=heading)
+    assert ball.error(moda.solve("--input", "in.txt")[0], R) < TOLERANCE
+
+
 def test_code_units_without_factors_are_pointed_out(moda):
     file = moda.write(GAS)
     assert "--units geometric" in moda(*file, *NEUTRINOS).stderr

@@ -65,6 +65,12 @@ def test_missing_values_are_refused_or_filled(moda, mark, attributes, name):
     np.testing.assert_array_equal(opacity(moda, *file, "--fill", 0.25), values)
 
 
+def test_a_fill_value_of_zero_is_a_vacuum(moda):
+    marks = {name: {"_FillValue": 0} for name in ("k", "mask")}
+    file = moda.write({"k": RHO, "mask": (RHO == 0).astype("i1")}, marks)
+    np.testing.assert_array_equal(opacity(moda, *file, "--escape-mask", "mask", *WIDTH), RHO)
+
+
 def test_the_electron_fraction_may_be_missing_where_the_density_is(moda):
     rho, ye = np.where(RHO > 0, 1e18 * RHO, np.nan), np.where(RHO > 0, 0.3, np.nan)
     run = ("--dataset", "rho", "--ye", "ye", "--energy", 10, "--fill", 0, *WIDTH)

@@ -75,6 +75,8 @@ struct Description {
   double radius = 0;
   /// This is set if the request or the input gave the units of a density.
   std::optional<Units> units;
+  /// Whether neither of the two was only assumed to be cgs.
+  bool knows_both_units = false;
 
   /// Whether ranks really share the run in this way. Without a launcher there are none to share it.
   bool is_shared_by(Decomposition way) const;

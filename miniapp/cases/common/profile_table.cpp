@@ -6,7 +6,6 @@
 #include "cases/common/units.hpp"
 
 #include <moda/support/files/table.hpp>
-#include <moda/support/files/unit_names.hpp>
 
 #include <algorithm>
 
@@ -38,11 +37,7 @@ public:
     return values;
   }
 
-  moda::io::Unit unit_of(int column, support::Dimension dimension) const
-  {
-    std::string const name = table_.unit_of(column);
-    return {name, support::unit_in_cgs(name, dimension)};
-  }
+  moda::io::Unit unit_of(int column) const { return moda::io::unit_named(table_.unit_of(column)); }
 
   std::vector<double> read_ye(std::size_t rows) const
   {
@@ -111,8 +106,8 @@ Profile read_profile(Request const& request, Description& description, Warnings&
     description.take_density_as_opacity(request, warnings);
   }
 
-  choose_units(request, table.unit_of(*radius_column, support::Dimension::length),
-               table.unit_of(*value_column, support::Dimension::density), description, warnings);
+  choose_units(request, table.unit_of(*radius_column), table.unit_of(*value_column), description,
+               warnings);
   description.sources = {request.profile};
 
   // The model applies the scale, so the values are read without it.

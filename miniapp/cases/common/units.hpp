@@ -7,10 +7,10 @@
 
 namespace miniapp {
 
-/// Sets the description's units and scale, once it knows its quantity. `length` and `density` are
-/// what the input says of its lengths, and of its values if they were densities.
-void choose_units(Request const& request, moda::io::Unit const& length,
-                  moda::io::Unit const& density, Description& description, Warnings& warnings);
+/// Sets the description's units and scale, once it knows its quantity. `length` and `value` are
+/// what the input says of its lengths and of its values.
+void choose_units(Request const& request, moda::io::Unit const& length, moda::io::Unit const& value,
+                  Description& description, Warnings& warnings);
 
 /// Whether the request takes the units that the input states.
 bool takes_stated_units(Request const& request);

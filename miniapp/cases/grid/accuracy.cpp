@@ -79,7 +79,7 @@ bool suits_a_sample(Request const& request, Description const& description,
   if (is_in_blocks || request.accuracy == AccuracyCheck::exact) {
     return false;
   }
-  // A path is about as long as an axis, so in a long, thin grid even a sample's cost too much.
+  // A path is about as long as an axis, so in a long, thin grid a sample would save nothing.
   constexpr double most_cells_to_measure = 1 << 22;
   constexpr double least_cross_section = 2048;
   double const cells = count_of({extents[0], extents[1], extents[2]});

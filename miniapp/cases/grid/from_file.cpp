@@ -138,7 +138,7 @@ void choose_grid_units(StoredGrid const& stored, Request const& request, Descrip
     }
     length = {};
   }
-  choose_units(request, length, stored.density_unit, description, warnings);
+  choose_units(request, length, stored.value_unit, description, warnings);
 }
 
 EscapeLayer default_escape_layer(Request const& request)

@@ -85,10 +85,11 @@ Column density_from_masses(Snapshot const& snapshot)
 
   Column column{"the density from " + snapshot.columns.at("m").source,
                 std::vector<double>(snapshot.size())};
-  std::optional<double> const length = snapshot.columns.at("x").unit.in_cgs;
+  namespace dimensions = moda::io::dimensions;
   column.unit = snapshot.columns.at("m").unit;
-  if (column.unit.in_cgs || (length && column.unit.name.empty())) {
-    column.unit.in_cgs = column.unit.in_cgs.value_or(1) / std::pow(length.value_or(1), 3);
+  if (std::optional<double> const grams = column.unit.as(dimensions::mass)) {
+    double const cm = snapshot.columns.at("x").unit.as(dimensions::length).value_or(1);
+    column.unit = {column.unit.name, *grams / std::pow(cm, 3), dimensions::density};
   }
   auto const host = on_host(density);
   for (std::size_t i = 0; i < snapshot.kept.size(); ++i) {

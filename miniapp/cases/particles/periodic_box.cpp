@@ -78,8 +78,11 @@ void join_across_faces(std::string const& path, moda::io::Snapshot& snapshot, Wa
   for (std::size_t axis = 0; axis < std::min(keys.size(), snapshot.periods.size()); ++axis) {
     double const period = snapshot.periods[axis];
     double const gap_at_faces = period - spans[axis].width();
-    // Particles that spread over more than the box show that it is not their box.
-    if (!(spans[axis].width() > 0 && gap_at_faces > -1e-6 * period && gap_at_faces < narrow)) {
+    // Particles that spread over more than the box, by more than rounding, show that it is not
+    // theirs.
+    constexpr double rounding = 1e-6;
+    bool const lie_in_box = spans[axis].width() > 0 && gap_at_faces > -rounding * period;
+    if (!lie_in_box || gap_at_faces >= narrow) {
       continue;
     }
     std::vector<double>& values = snapshot.columns.at(keys[axis]).values;

@@ -2,6 +2,7 @@ moda_add_library(moda_io io
   input_file.cpp
   output_file.cpp
   shared_file.cpp
+  unit.cpp
   detail/metadata.cpp
   detail/npy_file.cpp
   detail/npy_header.cpp

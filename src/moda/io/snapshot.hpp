@@ -46,7 +46,7 @@ struct Column {
   std::vector<double> values;
   /// Whether the file holds them as floating-point numbers of at most 32 bits.
   bool single_precision = false;
-  /// For the key `kappa`, this is the unit that the values have if they are densities.
+  /// What the file says of their unit. Lengths are brought to that of `x`.
   Unit unit{};
 };
 

@@ -35,8 +35,7 @@ struct StoredGrid {
   std::vector<double> mirror_planes;
 
   Unit length_unit;
-  /// The unit that the values have if they are densities.
-  Unit density_unit;
+  Unit value_unit;
 
   /// Why the grid does not seem to have equal Cartesian cells, or "".
   std::string objection;

@@ -103,6 +103,10 @@ double Packing::as_meant(double stored) const
 double Packing::unpacked(double stored) const
 {
   double const packed = as_meant(stored);
+  // A mark that stands for zero is read as that, since it can only mean an absence of matter.
+  if (packed == 0 && offset_ == 0) {
+    return 0;
+  }
   if (packed < least_valid_ || packed > most_valid_ ||
       std::find(missing_.begin(), missing_.end(), packed) != missing_.end()) {
     return std::numeric_limits<double>::quiet_NaN();

@@ -3,7 +3,6 @@
 #pragma once
 
 #include <moda/io/snapshot.hpp>
-#include <moda/support/files/unit_names.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -24,14 +23,13 @@ inline std::map<std::string, std::vector<std::string>> usual_names()
           {"ye", {"ye", "Ye"}}};
 }
 
-/// Any key but those of lengths and the mass is taken for a density, since only then is its unit
-/// of any use.
-inline support::Dimension dimension_of(std::string const& key)
+/// What a column is taken to hold where its file gives a factor without a dimension.
+inline Dimension dimension_of(std::string const& key)
 {
   if (key == "xyz" || key == "x" || key == "y" || key == "z" || key == "h") {
-    return support::Dimension::length;
+    return dimensions::length;
   }
-  return key == "m" ? support::Dimension::mass : support::Dimension::density;
+  return key == "m" ? dimensions::mass : dimensions::density;
 }
 
 inline void keep_all(Snapshot& snapshot)

@@ -53,10 +53,34 @@ Source open_source(std::string const& path, SnapshotRequest const& request)
   return source;
 }
 
+/// Brings the other lengths to the unit of x, as a table may give z in another.
+void match_lengths(Snapshot& snapshot)
+{
+  Unit const unit = snapshot.columns.at("x").unit;
+  for (char const* const key : {"y", "z", "h"}) {
+    if (!snapshot.has(key)) {
+      continue;
+    }
+    Column& column = snapshot.columns.at(key);
+    std::optional<double> const from = column.unit.as(dimensions::length);
+    if (std::optional<double> const to = unit.as(dimensions::length); from && to) {
+      for (double& value : column.values) {
+        value *= *from / *to;
+      }
+      column.unit = unit;
+    } else if (!unit.name.empty() && !column.unit.name.empty() && column.unit.name != unit.name) {
+      snapshot.warnings.push_back(
+          support::concat(column.source, " has the unit \"", column.unit.name,
+                          "\", but is taken to have that of x, \"", unit.name, '"'));
+    }
+  }
+}
+
 /// Fills in what is the same for all formats.
 void complete(Source const& source, Snapshot& snapshot)
 {
   snapshot.named = source.request.columns;
+  match_lengths(snapshot);
   std::vector<std::string>& files = snapshot.sources;
   files.push_back(source.path);
   std::sort(files.begin(), files.end());

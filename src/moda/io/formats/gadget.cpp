@@ -24,7 +24,7 @@ void add_mass_from_header(ParticleGroup const& group, int type, Snapshot& snapsh
   if (type < static_cast<int>(masses.size()) && masses[type] > 0) {
     snapshot.columns["m"] = {"MassTable in " + group.file().path(),
                              std::vector<double>(snapshot.size(), masses[type]), false,
-                             stated_unit(group.file(), "/Header", Dimension::mass)};
+                             unit_in_header(group.file(), dimensions::mass)};
   }
 }
 

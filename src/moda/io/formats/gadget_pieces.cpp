@@ -133,11 +133,11 @@ void check_count(InputFile const& file, int type, Snapshot& snapshot)
     return;
   }
   // Older codes keep the upper 32 bits of each total in an attribute of its own.
-  std::vector<double> total = file.attribute("/Header", "NumPart_Total");
-  std::vector<double> high_word = file.attribute("/Header", "NumPart_Total_HighWord");
-  total.resize(type + 1, 0);
-  high_word.resize(type + 1, 0);
-  double const stated = total[type] + 0x1p32 * high_word[type];
+  auto const of_type = [&](char const* name) {
+    std::vector<double> const counts = file.attribute("/Header", name);
+    return static_cast<std::size_t>(type) < counts.size() ? counts[type] : 0;
+  };
+  double const stated = of_type("NumPart_Total") + 0x1p32 * of_type("NumPart_Total_HighWord");
   if (stated > static_cast<double>(snapshot.size())) {
     snapshot.warnings.push_back(concat("the header of ", file.path(), " counts ",
                                        static_cast<Index>(stated), " particles of type ", type,

@@ -41,12 +41,12 @@ void add_offset(Column const& offset, Column& position)
 void add_masses(ParticleGroup const& group, std::string const& species, Snapshot& snapshot)
 {
   std::string const path = species + "/mass";
-  auto mass = read_component(group, path, Dimension::mass, snapshot.size());
+  auto mass = read_component(group, path, dimensions::mass, snapshot.size());
   if (!mass) {
     return;
   }
   auto const weights =
-      read_component(group, species + "/weighting", Dimension::mass, snapshot.size());
+      read_component(group, species + "/weighting", dimensions::mass, snapshot.size());
   if (weights && Metadata(group.file()).number(path, "macroWeighted") != 1.0) {
     for (Index particle = 0; particle < snapshot.size(); ++particle) {
       mass->values[particle] *= weights->values[particle];
@@ -69,7 +69,7 @@ Snapshot read(Source const& source)
   std::string const species = group.path().substr(0, group.path().rfind('/'));
   for (std::string const axis : {"x", "y", "z"}) {
     std::string const path = support::concat(species, "/positionOffset/", axis);
-    auto const offset = read_component(group, path, Dimension::length, snapshot.size());
+    auto const offset = read_component(group, path, dimensions::length, snapshot.size());
     if (offset && snapshot.has(axis)) {
       add_offset(*offset, snapshot.columns.at(axis));
     }

@@ -155,6 +155,15 @@ std::optional<std::string> choose_group(InputFile const& file, std::set<std::str
   return *groups.begin();
 }
 
+/// Whether the dataset has a usual name. A density may be named in place of the opacity.
+bool is_written_by_code(std::string const& key, Dataset const& dataset)
+{
+  auto const all = usual_names();
+  auto const names = all.find(key == "kappa" ? "rho" : key);
+  std::string const name = dataset.path.substr(dataset.path.rfind('/') + 1);
+  return names != all.end() && std::count(names->second.begin(), names->second.end(), name) != 0;
+}
+
 /// Splits a column that holds all axes into one for each.
 void add_positions(Dataset const& dataset, Column const& all, Snapshot& snapshot)
 {
@@ -254,6 +263,12 @@ Snapshot ParticleGroup::read_columns(SnapshotRequest const& request) const
   for (auto const& [key, dataset] : chosen) {
     Column column = read_column(dataset);
     column.unit = stated_unit(file_, dataset.path, dimension_of(key));
+    // A dataset that a user has added may have any unit, whatever the header says.
+    if (!column.unit.in_cgs && is_written_by_code(key, dataset)) {
+      if (Unit const of_header = unit_in_header(file_, dimension_of(key)); of_header.in_cgs) {
+        column.unit = of_header;
+      }
+    }
     if (key == "xyz") {
       add_positions(dataset, column, snapshot);
     } else {

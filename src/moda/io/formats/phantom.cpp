@@ -127,25 +127,37 @@ void make_opacity_per_length(ParticleGroup const& group, std::string const& name
   double const code_unit = length * length / header_value(group, "umass").value_or(1);
 
   Column& kappa = snapshot.columns.at("kappa");
-  if (name == "kappa" && has_radiation == has_nucleation && code_unit != 1) {
-    snapshot.warnings.push_back(concat(
-        kappa.source, " does not show whether it is in code units or in cm^2/g. It is taken ",
-        is_cgs ? "as cm^2/g" : "as code units", "; if that is wrong, give --scale ",
-        is_cgs ? code_unit : 1 / code_unit));
+  if (name == "kappa" && has_radiation == has_nucleation) {
+    std::string warning = concat(
+        kappa.source, " is taken to be per unit mass, in ", is_cgs ? "cm^2/g" : "code units",
+        ", and is multiplied by the density. If it is per unit length, give it another name");
+    if (code_unit != 1) {
+      warning += concat("; if it is in ", is_cgs ? "code units" : "cm^2/g", ", give --scale ",
+                        is_cgs ? code_unit : 1 / code_unit);
+    }
+    snapshot.warnings.push_back(warning);
   }
+  kappa.unit = {};
   std::vector<double> const& density = snapshot.columns.at("rho").values;
   for (std::size_t i = 0; i < kappa.values.size(); ++i) { // Each bin has all particles.
     kappa.values[i] *= density[i % density.size()] / (is_cgs ? code_unit : 1);
   }
 }
 
-void set_units(ParticleGroup const& group, Snapshot& snapshot)
+/// A dataset that the request names may be a user's own, in any unit.
+void set_units(ParticleGroup const& group, ColumnNames const& named, Snapshot& snapshot)
 {
   std::optional<double> const length = header_value(group, "udist");
   std::optional<double> const mass = header_value(group, "umass");
-  for (auto& [key, column] : snapshot.columns) {
-    if (length > 0.0 && mass > 0.0) {
-      column.unit = {"udist and umass", derived_unit(*length, *mass, dimension_of(key))};
+  if (!length || !mass) {
+    return;
+  }
+  for (std::string const key : {"x", "y", "z", "h", "rho"}) {
+    bool const is_position = key != "h" && key != "rho";
+    bool const is_named = named.count(key) != 0 || (is_position && named.count("xyz") != 0);
+    if (snapshot.has(key) && !is_named) {
+      snapshot.columns.at(key).unit =
+          derived_unit("udist and umass", *length, *mass, dimension_of(key));
     }
   }
 }
@@ -205,7 +217,7 @@ Snapshot read(Source const& source)
   if (!opacity.empty()) {
     make_opacity_per_length(group, opacity, snapshot);
   }
-  set_units(group, snapshot);
+  set_units(group, request.columns, snapshot);
   snapshot.periods = periods_of(group);
   return snapshot;
 }

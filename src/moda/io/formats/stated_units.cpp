@@ -8,6 +8,7 @@
 #include <moda/io/detail/metadata.hpp>
 #include <moda/support/require.hpp>
 
+#include <algorithm>
 #include <cmath>
 
 namespace moda::io::formats {
@@ -86,15 +87,16 @@ double hubble_parameter(Metadata const& metadata)
 }
 
 /// A factor that is zero, as Arepo's is for a pure number, or that is damaged, converts nothing.
-Unit checked(std::string const& name, double factor)
+Unit checked(std::string const& name, double factor, Dimension dimension)
 {
   if (factor > 0 && std::isfinite(factor)) {
-    return {name, factor};
+    return {name, factor, dimension};
   }
-  return {name, std::nullopt};
+  return {name};
 }
 
-std::optional<Unit> unit_by_convention(Metadata const& metadata, std::string const& dataset)
+std::optional<Unit> unit_by_convention(Metadata const& metadata, std::string const& dataset,
+                                       Dimension dimension)
 {
   for (Convention const& names : conventions) {
     if (auto const factor = metadata.number(dataset, names.factor)) {
@@ -102,30 +104,19 @@ std::optional<Unit> unit_by_convention(Metadata const& metadata, std::string con
       double const h_exponent = metadata.number(dataset, names.h_exponent).value_or(0);
       // Without a scale factor, any exponent but 0 gives NaN.
       double const a = scale_factor(metadata).value_or(NAN);
-      return checked(names.factor, *factor * std::pow(a, a_exponent) *
-                                       std::pow(hubble_parameter(metadata), h_exponent));
+      return checked(names.factor,
+                     *factor * std::pow(a, a_exponent) *
+                         std::pow(hubble_parameter(metadata), h_exponent),
+                     dimension);
     }
   }
   return std::nullopt;
 }
 
-std::optional<Unit> unit_by_header(Metadata const& metadata, Dimension dimension)
+Unit from_si(std::string const& name, double factor, Dimension dimension)
 {
-  for (HeaderUnits const& names : header_units) {
-    std::optional<double> const length = setting(metadata, names.length);
-    std::optional<double> const mass = setting(metadata, names.mass);
-    if (!length || !mass) {
-      continue;
-    }
-    double a = metadata.number("/Header", "Scale-factor").value_or(1);
-    double h = 1;
-    if (is_cosmological(metadata)) {
-      a = scale_factor(metadata).value_or(NAN);
-      h = names.needs_h ? hubble_parameter(metadata) : 1;
-    }
-    return checked(names.length, derived_unit(*length * a / h, *mass / h, dimension));
-  }
-  return std::nullopt;
+  return checked(name, factor * std::pow(1e2, dimension.length) * std::pow(1e3, dimension.mass),
+                 dimension);
 }
 
 /// openPMD gives a factor to SI, and the powers of length, mass and five more base units. Those
@@ -141,57 +132,60 @@ std::optional<Unit> openpmd_unit(Metadata const& metadata, std::string const& da
   if (powers.empty()) {
     powers = metadata.numbers(dataset.substr(0, dataset.rfind('/')), "unitDimension");
   }
-  std::vector<double> expected{-3, 1};
-  if (dimension == Dimension::length) {
-    expected = {1, 0};
-  } else if (dimension == Dimension::mass) {
-    expected = {0, 1};
+  if (powers.size() < 2) {
+    return from_si("unitSI", *factor, dimension);
   }
-  expected.resize(powers.size(), 0);
-  if (powers != expected) {
-    return Unit{"unitDimension " + support::tuple_text(powers), std::nullopt};
+  std::string const name = "unitDimension " + support::tuple_text(powers);
+  if (std::any_of(powers.begin() + 2, powers.end(), [](double power) { return power != 0; })) {
+    return Unit{name};
   }
-  return checked("unitSI", *factor * derived_unit(1e2, 1e3, dimension));
+  dimension = {static_cast<int>(std::lround(powers[0])), static_cast<int>(std::lround(powers[1]))};
+  return from_si(name, *factor, dimension);
 }
 
 } // namespace
 
-double derived_unit(double length, double mass, Dimension dimension)
+Unit derived_unit(std::string const& name, double length, double mass, Dimension dimension)
 {
-  if (dimension == Dimension::length) {
-    return length;
-  }
-  if (dimension == Dimension::mass) {
-    return mass;
-  }
-  return mass / (length * length * length);
+  return checked(name, std::pow(length, dimension.length) * std::pow(mass, dimension.mass),
+                 dimension);
 }
 
-Unit unit_named(std::string const& name, Dimension dimension)
+Unit unit_in_header(InputFile const& file, Dimension dimension)
 {
-  return {name, support::unit_in_cgs(name, dimension)};
+  Metadata const metadata(file);
+  for (HeaderUnits const& names : header_units) {
+    std::optional<double> const length = setting(metadata, names.length);
+    std::optional<double> const mass = setting(metadata, names.mass);
+    if (!length || !mass) {
+      continue;
+    }
+    double a = metadata.number("/Header", "Scale-factor").value_or(1);
+    double h = 1;
+    if (is_cosmological(metadata)) {
+      a = scale_factor(metadata).value_or(NAN);
+      h = names.needs_h ? hubble_parameter(metadata) : 1;
+    }
+    return derived_unit(names.length, *length * a / h, *mass / h, dimension);
+  }
+  return {};
 }
 
 Unit stated_unit(InputFile const& file, std::string const& dataset, Dimension dimension)
 {
   Metadata const metadata(file);
-  if (auto const unit = unit_by_convention(metadata, dataset)) {
+  if (auto const unit = unit_by_convention(metadata, dataset, dimension)) {
     return *unit;
   }
   if (auto const unit = openpmd_unit(metadata, dataset, dimension)) {
     return *unit;
   }
-  Unit named;
   for (char const* const attribute : {"units", "unit", "Units"}) {
-    if (named.name.empty()) {
-      named = unit_named(metadata.text(dataset, attribute), dimension);
+    if (std::string const name = metadata.text(dataset, attribute); !name.empty()) {
+      return unit_named(name);
     }
   }
-  // A name such as "code_length" leaves the matter to the header.
-  if (support::is_known_unit(named.name)) {
-    return named;
-  }
-  return unit_by_header(metadata, dimension).value_or(named);
+  return {};
 }
 
 } // namespace moda::io::formats

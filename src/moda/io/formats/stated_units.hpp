@@ -3,19 +3,16 @@
 
 #include <moda/io/input_file.hpp>
 #include <moda/io/unit.hpp>
-#include <moda/support/files/unit_names.hpp>
 
 namespace moda::io::formats {
 
-using support::Dimension;
-
-/// The unit of a dataset that is taken to hold values of this dimension.
+/// The unit that a dataset's own attributes give. A bare factor is taken to be for this dimension.
 Unit stated_unit(InputFile const& file, std::string const& dataset, Dimension dimension);
 
-/// The unit that has a name such as "km".
-Unit unit_named(std::string const& name, Dimension dimension);
+/// The unit that the header of Gadget's family gives the datasets which that code has written.
+Unit unit_in_header(InputFile const& file, Dimension dimension);
 
 /// The unit that follows from those of length and mass, which are in cm and g.
-double derived_unit(double length, double mass, Dimension dimension);
+Unit derived_unit(std::string const& name, double length, double mass, Dimension dimension);
 
 } // namespace moda::io::formats

@@ -2,7 +2,6 @@
 #include <moda/io/formats/formats.hpp>
 
 #include <moda/io/formats/columns.hpp>
-#include <moda/io/formats/stated_units.hpp>
 #include <moda/support/files/signatures.hpp>
 #include <moda/support/files/table.hpp>
 #include <moda/support/files/text.hpp>
@@ -58,7 +57,7 @@ Snapshot read_rows(std::string const& path, SnapshotRequest const& request)
   auto next_values = values.begin();
   for (auto const& [key, number] : chosen) {
     snapshot.columns[key] = {concat("column ", number + 1, " of ", path), std::move(*next_values),
-                             false, unit_named(table->unit_of(number), dimension_of(key))};
+                             false, unit_named(table->unit_of(number))};
     ++next_values;
   }
   snapshot.place = [table](Index row) { return concat("line ", table->line_of(row)); };

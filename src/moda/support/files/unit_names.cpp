@@ -17,7 +17,7 @@ struct Unit {
 constexpr double parsec = 3.0856775814913673e18;
 constexpr double solar_radius = 6.957e10;
 
-// Case is ignored, so "mm" is left out, which solar physicists would mean as megametres.
+// Case is ignored, so "mm" is left out, which solar physicists write for megametres.
 constexpr Unit lengths[] = {{"cm", 1},
                             {"m", 1e2},
                             {"meter", 1e2},
@@ -25,6 +25,10 @@ constexpr Unit lengths[] = {{"cm", 1},
                             {"metre", 1e2},
                             {"metres", 1e2},
                             {"km", 1e5},
+                            {"kilometer", 1e5},
+                            {"kilometers", 1e5},
+                            {"kilometre", 1e5},
+                            {"kilometres", 1e5},
                             {"rsun", solar_radius},
                             {"rsol", solar_radius},
                             {"au", 1.495978707e13},
@@ -37,14 +41,18 @@ constexpr Unit masses[] = {{"g", 1}, {"kg", 1e3}, {"msun", solar_mass}, {"msol",
 std::string plain_spelling(std::string_view name)
 {
   std::string text = lower_case(name);
+  // To a relativist, a capital M that stands alone is the mass of the star, and no metre.
+  if (name == "M" || name == "1/M") {
+    return "";
+  }
   auto const is_mark = [](char character) {
     return std::string_view(" .*^_{}()$\\").find(character) != std::string_view::npos;
   };
   text.erase(std::remove_if(text.begin(), text.end(), is_mark), text.end());
-  for (auto const& [raised, plain] :
-       {std::pair{"¹", "1"}, std::pair{"²", "2"}, std::pair{"³", "3"}, std::pair{"⁻", "-"}}) {
-    if (std::size_t const at = text.find(raised); at != std::string::npos) {
-      text.replace(at, std::string_view(raised).size(), plain);
+  for (auto const& [other, plain] : {std::pair{"¹", "1"}, std::pair{"²", "2"}, std::pair{"³", "3"},
+                                     std::pair{"⁻", "-"}, std::pair{"/cc", "/cm3"}}) {
+    if (std::size_t const at = text.find(other); at != std::string::npos) {
+      text.replace(at, std::string_view(other).size(), plain);
     }
   }
   return text;
@@ -52,21 +60,14 @@ std::string plain_spelling(std::string_view name)
 
 /// In a pattern, L stands for the name of a unit of length, and M for one of mass.
 struct Spelling {
-  Dimension dimension;
   std::string_view pattern;
   int length_power, mass_power;
 };
 
-constexpr Spelling spellings[] = {{Dimension::length, "L", 1, 0},
-                                  {Dimension::mass, "M", 0, 1},
-                                  {Dimension::density, "M/L3", -3, 1},
-                                  {Dimension::density, "ML-3", -3, 1},
-                                  {Dimension::density, "M/cc", 0, 1},
-                                  {Dimension::inverse_length, "1/L", -1, 0},
-                                  {Dimension::inverse_length, "/L", -1, 0},
-                                  {Dimension::inverse_length, "L-1", -1, 0},
-                                  {Dimension::area_per_mass, "L2/M", 2, -1},
-                                  {Dimension::area_per_mass, "L2M-1", 2, -1}};
+constexpr Spelling spellings[] = {{"L", 1, 0},     {"M", 0, 1},   {"M/L3", -3, 1}, {"ML-3", -3, 1},
+
+                                  {"1/L", -1, 0},  {"/L", -1, 0}, {"L-1", -1, 0},  {"L2/M", 2, -1},
+                                  {"L2M-1", 2, -1}};
 
 std::string spelled(std::string_view pattern, Unit const& length, Unit const& mass)
 {
@@ -85,27 +86,21 @@ std::string spelled(std::string_view pattern, Unit const& length, Unit const& ma
 
 } // namespace
 
-std::optional<double> unit_in_cgs(std::string_view name, Dimension dimension)
+std::optional<KnownUnit> known_unit(std::string_view name)
 {
   std::string const plain = plain_spelling(name);
   for (Spelling const& spelling : spellings) {
     for (Unit const& length : lengths) {
       for (Unit const& mass : masses) {
-        if (spelling.dimension == dimension && spelled(spelling.pattern, length, mass) == plain) {
-          return std::pow(length.in_cgs, spelling.length_power) *
-                 std::pow(mass.in_cgs, spelling.mass_power);
+        if (spelled(spelling.pattern, length, mass) == plain) {
+          return KnownUnit{std::pow(length.in_cgs, spelling.length_power) *
+                               std::pow(mass.in_cgs, spelling.mass_power),
+                           spelling.length_power, spelling.mass_power};
         }
       }
     }
   }
   return std::nullopt;
-}
-
-bool is_known_unit(std::string_view name)
-{
-  return std::any_of(std::begin(spellings), std::end(spellings), [&](Spelling const& spelling) {
-    return unit_in_cgs(name, spelling.dimension).has_value();
-  });
 }
 
 } // namespace moda::support

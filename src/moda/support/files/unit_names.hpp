@@ -6,13 +6,15 @@
 
 namespace moda::support {
 
-enum class Dimension { length, mass, density, inverse_length, area_per_mass };
+struct KnownUnit {
+  double in_cgs;
+  int length_power, mass_power;
+};
 
-/// The size in cgs of a unit such as "km" or "g cm^-3", if it is a known one of that dimension.
-std::optional<double> unit_in_cgs(std::string_view name, Dimension dimension);
+/// Reads a name such as "km" or "g cm^-3".
+std::optional<KnownUnit> known_unit(std::string_view name);
 
-/// Whether it is a known unit of any dimension.
-bool is_known_unit(std::string_view name);
+inline bool is_known_unit(std::string_view name) { return known_unit(name).has_value(); }
 
 /// The values of the IAU's resolutions of 2012 and 2015, in cgs units.
 inline constexpr double solar_mass = 1.98841e33;

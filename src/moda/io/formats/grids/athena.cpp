@@ -6,8 +6,10 @@ namespace moda::io::formats::athena {
 
 bool recognise(GridFile const& source)
 {
+  // Athena++ writes no dataset of three axes, but a user may have added a plain grid.
   return source.metadata.has_attribute("/", "NumMeshBlocks") &&
-         source.metadata.has_attribute("/", "MeshBlockSize");
+         source.metadata.has_attribute("/", "MeshBlockSize") &&
+         !source.names_other_than([](Dataset const& dataset) { return dataset.shape.size() != 3; });
 }
 
 StoredGrid read(GridFile const& source)

@@ -69,9 +69,11 @@ double mirror_plane(double origin, double delta, double ghost_points)
 
 bool recognise(GridFile const& source)
 {
-  return std::any_of(source.datasets.begin(), source.datasets.end(), [&](Dataset const& dataset) {
+  auto const has_delta = [&](Dataset const& dataset) {
     return source.metadata.has_attribute(dataset.path, "delta");
-  });
+  };
+  return std::any_of(source.datasets.begin(), source.datasets.end(), has_delta) &&
+         !source.names_other_than(has_delta);
 }
 
 StoredGrid read(GridFile const& source)

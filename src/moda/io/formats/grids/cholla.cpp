@@ -42,10 +42,11 @@ StoredGrid read(GridFile const& source)
   }
 
   if (auto const length = metadata.number("/", "length_unit")) {
-    grid.length_unit = {"length_unit", length};
+    grid.length_unit = {"length_unit", length, dimensions::length};
   }
-  if (auto const density = metadata.number("/", "density_unit")) {
-    grid.density_unit = {"density_unit", density};
+  if (auto const density = metadata.number("/", "density_unit");
+      density && grid.dataset.path == "/density") {
+    grid.value_unit = {"density_unit", density, dimensions::density};
   }
   return grid;
 }

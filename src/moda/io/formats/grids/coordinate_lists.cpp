@@ -27,7 +27,10 @@ bool is_among(std::string const& name, std::initializer_list<char const*> names)
 /// A list gives the centres of the cells, or their faces.
 bool fits(Dataset const& list, Index cells)
 {
-  return list.shape == std::vector{cells} || list.shape == std::vector{cells + 1};
+  // Lists are read before anyone has asked whether the grid fits the memory.
+  constexpr Index longest_list = 1 << 24;
+  return cells < longest_list &&
+         (list.shape == std::vector{cells} || list.shape == std::vector{cells + 1});
 }
 
 /// What a list holds if that is no length, or "".
@@ -35,7 +38,8 @@ std::string other_quantity(GridFile const& source, std::string const& path)
 {
   std::string const name = name_in_group(path);
   std::string const unit = support::lower_case(source.metadata.text(path, "units"));
-  if (is_among(name, {"theta", "phi", "lat", "lon", "latitude", "longitude"}) ||
+  if (is_among(name, {"theta", "phi", "th", "ph", "colatitude", "azimuth", "lat", "lon", "latitude",
+                      "longitude"}) ||
       unit.rfind("deg", 0) == 0 || unit.rfind("rad", 0) == 0) {
     return concat("its axis ", path, " is an angle");
   }
@@ -95,18 +99,16 @@ StoredGrid geometry_by(GridFile const& source, Lists const& lists, StoredGrid gr
   if (lists.empty() || !std::equal(lists.begin(), lists.end(), shape.begin(), shape.end(), fits)) {
     return grid;
   }
-  grid.length_unit = stated_unit(source.file, lists.front().path, Dimension::length);
+  grid.length_unit = stated_unit(source.file, lists.front().path, dimensions::length);
   for (std::size_t axis = 0; axis < lists.size(); ++axis) {
     std::vector<double> const coordinates = source.values(lists[axis]);
     std::optional<double> const width = even_spacing(coordinates);
-    if (!width && grid.objection.empty()) {
-      grid.objection = concat("the coordinates in ", lists[axis].path, " are not evenly spaced");
-    }
     // The axes may have different units, as a height in m beside distances in km.
-    Unit const unit = stated_unit(source.file, lists[axis].path, Dimension::length);
+    Unit const unit = stated_unit(source.file, lists[axis].path, dimensions::length);
     double factor = 1;
-    if (unit.in_cgs && grid.length_unit.in_cgs) {
-      factor = *unit.in_cgs / *grid.length_unit.in_cgs;
+    std::optional<double> const from = unit.as(dimensions::length);
+    if (std::optional<double> const to = grid.length_unit.as(dimensions::length); from && to) {
+      factor = *from / *to;
     } else if (unit.name != grid.length_unit.name && grid.objection.empty()) {
       grid.objection =
           concat("its axes have the units \"", grid.length_unit.name, "\" and \"", unit.name, '"');
@@ -119,42 +121,72 @@ StoredGrid geometry_by(GridFile const& source, Lists const& lists, StoredGrid gr
   return grid;
 }
 
-bool have_same_spacing(StoredGrid const& a, StoredGrid const& b)
+/// Even a list that is the only one, or whose axis is not known, can show that the cells differ.
+void object_to_uneven(GridFile const& source, Lists const& lists, StoredGrid& grid)
 {
-  auto const is_near = [](double one, double other) { return std::abs(one - other) <= 1e-5 * one; };
-  return std::equal(a.spacing.begin(), a.spacing.end(), b.spacing.begin(), b.spacing.end(),
-                    is_near);
+  for (Dataset const& list : lists) {
+    if (grid.objection.empty() && !even_spacing(source.values(list))) {
+      grid.objection = concat("the coordinates in ", list.path, " are not evenly spaced");
+    }
+  }
+}
+
+/// An axis is known to be Cartesian by a name that starts with x, y or z, or by a unit of length.
+void warn_of_unknown_axes(GridFile const& source, Lists const& lists, StoredGrid& grid)
+{
+  for (Dataset const& list : lists) {
+    if (name_in_group(list.path).find_first_of("xyz") != 0 && grid.objection.empty() &&
+        !stated_unit(source.file, list.path, dimensions::length).as(dimensions::length)) {
+      grid.warnings.push_back(
+          concat("the axis ", list.path, " of ", source.name_of(grid.dataset),
+                 " is taken as a Cartesian length, though nothing says that it is one"));
+    }
+  }
+}
+
+/// Two axes with as many cells could be in either order, which matters if their widths differ.
+bool has_open_order(std::vector<Index> const& shape, std::vector<double> const& spacing)
+{
+  for (std::size_t a = 0; a < spacing.size(); ++a) {
+    for (std::size_t b = 0; b < a; ++b) {
+      if (shape[a] == shape[b] && std::abs(spacing[a] - spacing[b]) > 1e-5 * spacing[a]) {
+        return true;
+      }
+    }
+  }
+  return false;
 }
 
 } // namespace
 
-void read_coordinate_lists(GridFile const& source, StoredGrid& grid)
+bool read_coordinate_lists(GridFile const& source, StoredGrid& grid)
 {
   Lists const attached = attached_lists(source, grid);
+  object_to_uneven(source, attached, grid);
+  warn_of_unknown_axes(source, attached, grid);
   grid = geometry_by(source, attached, grid);
   if (!grid.spacing.empty()) {
-    return;
+    return true;
   }
-  Lists const angles = lists_named(source, grid.dataset, {"theta", "phi"});
+  Lists const angles = lists_named(source, grid.dataset, {"theta", "phi", "th", "ph"});
   if (!angles.empty() && !lists_named(source, grid.dataset, {"r", "radius"}).empty()) {
     grid.objection = concat("its axis ", angles.front().path, " is an angle");
-    return;
+    return true;
   }
 
   // The datasets are listed alphabetically, but the grid's axes may run from x to z or back.
   Lists const lists = lists_named(source, grid.dataset, {"x", "y", "z"});
-  StoredGrid const forward = geometry_by(source, lists, grid);
-  StoredGrid const backward = geometry_by(source, {lists.rbegin(), lists.rend()}, grid);
-  if (backward.spacing.empty()) {
-    grid = forward;
-  } else if (forward.spacing.empty() || !backward.objection.empty() ||
-             have_same_spacing(forward, backward)) {
-    grid = backward;
-  } else {
-    grid.objection =
-        concat("its lists of coordinates have the spacings ", tuple_text(forward.spacing),
-               " in the order of their names, and do not show which axis is which");
+  object_to_uneven(source, lists, grid);
+  grid = geometry_by(source, {lists.rbegin(), lists.rend()}, grid);
+  if (grid.spacing.empty()) {
+    grid = geometry_by(source, lists, grid);
   }
+  if (grid.objection.empty() &&
+      has_open_order(squeezed(source.shape_of(grid.dataset)), grid.spacing)) {
+    grid.objection =
+        "its lists of coordinates differ in their spacing, and do not show which axis is which";
+  }
+  return !attached.empty() || !lists.empty();
 }
 
 } // namespace moda::io::formats

@@ -7,6 +7,7 @@ namespace moda::io::formats {
 
 /// Gives the grid the spacing, the corner and the unit of the lists that belong to its dataset, if
 /// there are any. It objects to lists that are uneven, or that hold angles or times.
-void read_coordinate_lists(GridFile const& source, StoredGrid& grid);
+/// Returns whether any axis has a list.
+bool read_coordinate_lists(GridFile const& source, StoredGrid& grid);
 
 } // namespace moda::io::formats

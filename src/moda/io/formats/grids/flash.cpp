@@ -8,8 +8,15 @@ namespace moda::io::formats::flash {
 
 bool recognise(GridFile const& source)
 {
-  return source.metadata.has("/bounding box") &&
-         (source.metadata.has("/refine level") || source.metadata.has("/unknown names"));
+  if (!source.metadata.has("/bounding box") ||
+      !(source.metadata.has("/refine level") || source.metadata.has("/unknown names"))) {
+    return false;
+  }
+  // Each dataset of FLASH starts with the axis of blocks. A user may have added a plain grid.
+  std::vector<Index> const boxes = source.file.dataset("/bounding box").shape;
+  return !source.names_other_than([&](Dataset const& dataset) {
+    return dataset.shape.empty() || boxes.empty() || dataset.shape.front() == boxes.front();
+  });
 }
 
 StoredGrid read(GridFile const& source)

@@ -35,8 +35,9 @@ void require_no_positions(GridFile const& source, Dataset const& dataset)
 Dataset only_grid(GridFile const& source, GridFile::IsField const& is_field)
 {
   // Such a link may have led to the grid, and another dataset would be solved in its place.
-  for (std::string const& link : source.metadata.broken_links()) {
-    throw InputError(concat("in ", source.path(), ", ", link, "; restore it, or name another ",
+  if (std::vector<std::string> const links = source.metadata.broken_links(); !links.empty()) {
+    throw InputError(concat("in ", source.path(), ", ", links.front(),
+                            "; restore it, or name another ",
                             "grid with --dataset:", listing(source.datasets)));
   }
   if (source.datasets.size() == 1) {
@@ -100,6 +101,16 @@ std::vector<Index> GridFile::shape_of(Dataset const& dataset) const
     shape.erase(shape.begin());
   }
   return shape;
+}
+
+std::vector<double> GridFile::given_spacing(Dataset const& dataset) const
+{
+  std::vector<double> own = metadata.numbers(dataset.path, "spacing");
+  // Carpet's widths differ from dataset to dataset, so they come before that of the root group.
+  if (!own.empty() || metadata.has_attribute(dataset.path, "delta")) {
+    return own;
+  }
+  return metadata.numbers("/", "spacing");
 }
 
 std::vector<double> GridFile::values(Dataset const& dataset) const

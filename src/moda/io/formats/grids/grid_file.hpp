@@ -34,6 +34,17 @@ struct GridFile {
   /// The shape of one bin.
   std::vector<Index> shape_of(Dataset const& dataset) const;
 
+  /// The attribute `spacing` of the dataset or of the root group, by which a user has the last
+  /// word.
+  std::vector<double> given_spacing(Dataset const& dataset) const;
+
+  /// Whether the request names a dataset, and that is not one which the format itself writes.
+  bool names_other_than(IsField const& is_own) const
+  {
+    return !request.dataset.empty() && metadata.has(request.dataset) &&
+           !is_own(file.dataset(request.dataset));
+  }
+
   /// Names a dataset and its file, for messages.
   std::string name_of(Dataset const& dataset) const { return dataset.path + " in " + path(); }
 

@@ -36,17 +36,16 @@ void complete(GridFile const& source, StoredGrid& grid)
   if (detail::is_npy(source.path())) {
     grid.format = "NumPy";
   }
-  // These two attributes are how a user gives any dataset its spacing.
-  if (std::vector<double> const own = source.metadata.numbers(path, "spacing"); !own.empty()) {
-    grid.spacing = own;
-  } else if (grid.spacing.empty()) {
-    grid.spacing = source.metadata.numbers("/", "spacing");
+  if (std::vector<double> const given = source.given_spacing(grid.dataset); !given.empty()) {
+    grid.spacing = given;
+    grid.length_unit = {};
+    grid.objection.clear();
   }
   if (grid.corner.empty()) {
     grid.corner = source.metadata.numbers("/", "corner");
   }
-  if (grid.density_unit.name.empty()) {
-    grid.density_unit = stated_unit(source.file, path, Dimension::density);
+  if (grid.value_unit.name.empty()) {
+    grid.value_unit = stated_unit(source.file, path, dimensions::density);
   }
   grid.missing_mark = detail::missing_mark_of(source.file, grid.dataset);
   for (std::string const& warning : source.file.warnings(grid.dataset)) {

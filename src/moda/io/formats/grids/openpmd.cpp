@@ -80,7 +80,7 @@ StoredGrid read(GridFile const& source)
   // Version 2 gives each axis a unit of its own. They are all brought to that of the first.
   std::vector<double> const metres = per_axis("gridUnitSI");
   if (!metres.empty() && metres.front() > 0) {
-    grid.length_unit = {"gridUnitSI", 100 * metres.front()};
+    grid.length_unit = {"gridUnitSI", 100 * metres.front(), dimensions::length};
     for (std::vector<double>* const lengths : {&grid.spacing, &grid.corner}) {
       for (std::size_t axis = 0; axis < std::min(metres.size(), lengths->size()); ++axis) {
         (*lengths)[axis] *= metres[axis] / metres.front();

@@ -51,7 +51,9 @@ std::string stated_curvature(GridFile const& source, Dataset const& dataset)
 }
 
 /// The attributes dx, dy and dz leave the order of the axes open, so they serve if they are equal.
-std::vector<double> equal_widths(GridFile const& source, std::string const& object)
+/// There must be one for all axes, or one for each.
+std::vector<double> equal_widths(GridFile const& source, std::string const& object,
+                                 std::size_t axes)
 {
   std::vector<double> widths = source.metadata.numbers(object, "dx");
   if (widths.empty()) {
@@ -62,7 +64,8 @@ std::vector<double> equal_widths(GridFile const& source, std::string const& obje
       widths.push_back(width);
     }
   }
-  if (std::adjacent_find(widths.begin(), widths.end(), std::not_equal_to<>()) != widths.end()) {
+  if ((widths.size() != 1 && widths.size() < axes) ||
+      std::adjacent_find(widths.begin(), widths.end(), std::not_equal_to<>()) != widths.end()) {
     return {};
   }
   return {widths.front()};
@@ -82,13 +85,19 @@ StoredGrid read(GridFile const& source)
           "positions with --columns xyz=. Its datasets are:", listing(source.datasets));
 
   StoredGrid grid = source.choose();
-  read_coordinate_lists(source, grid);
-  std::size_t const axes = source.shape_of(grid.dataset).size();
-  for (std::vector<double> const& widths :
-       {reversed(source.metadata.numbers("/VTKHDF", "Spacing"), axes),
-        equal_widths(source, grid.dataset.path), equal_widths(source, "/")}) {
-    if (grid.spacing.empty() && !source.metadata.has_attribute("/", "spacing")) {
-      grid.spacing = widths;
+  if (!source.given_spacing(grid.dataset).empty()) {
+    return grid;
+  }
+  if (!read_coordinate_lists(source, grid)) {
+    std::vector<Index> const shape = source.shape_of(grid.dataset);
+    std::size_t const long_axes = squeezed(shape).size();
+    for (std::vector<double> const& widths :
+         {reversed(source.metadata.numbers("/VTKHDF", "Spacing"), shape.size()),
+          equal_widths(source, grid.dataset.path, long_axes),
+          equal_widths(source, "/", long_axes)}) {
+      if (grid.spacing.empty()) {
+        grid.spacing = widths;
+      }
     }
   }
   for (std::string const& objection :

@@ -32,7 +32,8 @@ void refuse_other_meshes(GridFile const& source)
     source.refuse_mesh("a VTK file of the type " + type);
   }
   for (std::string const& name : metadata.members("")) {
-    if (name.size() > 4 && name.substr(name.size() - 4) == ".vol") {
+    if (name.size() > 4 && name.substr(name.size() - 4) == ".vol" &&
+        !metadata.members(name).empty()) {
       source.refuse_mesh("a mesh of spectral elements from SpECTRE");
     }
   }
