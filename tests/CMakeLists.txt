@@ -39,6 +39,7 @@ moda_add_tests(moda_tests
   support/reference.cpp
   support/scene.cpp
   verify/grid_test.cpp
+  verify/search_test.cpp
 )
 target_link_libraries(moda_tests PRIVATE moda::moda)
 if(NOT moda_on_device)

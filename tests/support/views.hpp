@@ -21,6 +21,18 @@ Kokkos::View<T***, Layout> to_device(Scene const& scene, Values const& values)
   return view;
 }
 
+/// The bytes in which a solver would keep these steps.
+inline Kokkos::View<std::uint8_t***, Kokkos::LayoutRight>
+successors_of(Scene const& scene, std::vector<Triple> const& steps)
+{
+  std::vector<Index> bytes;
+  bytes.reserve(steps.size());
+  for (Triple const& d : steps) {
+    bytes.push_back(25 * (d[0] + 2) + 5 * (d[1] + 2) + d[2] + 2);
+  }
+  return to_device<std::uint8_t>(scene, bytes);
+}
+
 /// The values in C order, from a View of two or three axes with any strides.
 template <class View>
 std::vector<double> to_host(View const& view)

@@ -128,6 +128,9 @@ public:
     Field<Real> const tau = bin_of(solved_.tau, bin);
     if (method.has(MethodInfo::paths)) {
       Faults faults = checker.check_chains(kappa, tau, solver_->successors());
+      if (faults.empty() && method.has(MethodInfo::shell_search) && took_own_paths) {
+        faults = checker.check_search(kappa, tau, solver_->successors());
+      }
       if (faults.empty() && method.has(MethodInfo::least_cost) && took_own_paths) {
         faults = checker.check_least_cost(kappa, tau);
       }

@@ -5,6 +5,7 @@
 #include <moda/verify/detail/depths.hpp>
 #include <moda/verify/detail/least_cost.hpp>
 #include <moda/verify/detail/rays.hpp>
+#include <moda/verify/detail/search.hpp>
 #include <moda/verify/detail/slopes.hpp>
 
 namespace moda::verify {
@@ -107,6 +108,36 @@ void require_neighbours(GridGeometry<Dim> const& geometry, Partition<Dim> const&
   });
 }
 
+/// A shell around any cell of the block must find its cells in the halo.
+void require_halo_for(detail::ShellPoints const& shells, detail::Cells const& cells)
+{
+  if (volume(cells.own.size) == 0) {
+    return;
+  }
+  auto const per_axis = [](support::Cell cell) { return std::array{cell.i, cell.j, cell.k}; };
+  auto const reach = per_axis(shells.reach());
+  auto const halo_below = per_axis(cells.own.first);
+  auto const halo_above = per_axis(cells.held - cells.own.first - cells.own.size);
+  auto const beyond_below = per_axis(cells.origin);
+  auto const beyond_above = per_axis(cells.whole - cells.origin - cells.held);
+  for (int axis = 0; axis < 3; ++axis) {
+    require((halo_below[axis] >= reach[axis] || beyond_below[axis] == 0) &&
+                (halo_above[axis] >= reach[axis] || beyond_above[axis] == 0),
+            "the check of the search needs the halo that mpi::with_halo gives for these options");
+  }
+}
+
+detail::LowFace low_face_of(GridGeometry<3> const& geometry, int axis)
+{
+  if (!geometry.mirror[axis]) {
+    return detail::LowFace::open;
+  }
+  if (geometry.vertex_centred[axis]) {
+    return detail::LowFace::vertex_centred_mirror;
+  }
+  return detail::LowFace::mirror;
+}
+
 template <int Dim>
 detail::CheckedGrid prepare_grid(ExecutionSpace const& space, GridGeometry<Dim> const& given,
                                  Options const& options, Partition<Dim> const& partition)
@@ -129,6 +160,9 @@ detail::CheckedGrid prepare_grid(ExecutionSpace const& space, GridGeometry<Dim> 
   cells.held = cell_from(padded(partition.held.extents, Index{1}));
   cells.own = {own_first - held_first, cell_from(padded(partition.own.extents, Index{1}))};
   cells.escapes = support::EscapeTest::of(geometry, own_first, held_first);
+  for (int axis = 0; axis < 3; ++axis) {
+    cells.low_faces[axis] = low_face_of(geometry, axis);
+  }
 
   detail::CheckedGrid grid{space, cells, geometry.spacing, options, partition.sum, {}};
   if (partition.fill_halo) {
@@ -192,6 +226,23 @@ Faults GridChecker<Real, Dim>::check_chains(Field const& kappa, Field const& tau
   detail::Steps const steps{checked<std::uint8_t const>(successors, "the successors' View"), Dim};
   return detail::check_chains<Real>(prepare_grid(space_, geometry_, options_, partition_),
                                     checked<Real const>(kappa, "kappa"),
+                                    checked<Real const>(tau, "tau"), steps);
+}
+
+template <class Real, int Dim>
+Faults GridChecker<Real, Dim>::check_search(Field const& kappa, Field const& tau,
+                                            Successors const& successors) const
+{
+  require_neighbours(geometry_, partition_);
+  Options options = options_;
+  if (partition_.fill_halo && options.max_radius == 0) {
+    options.max_radius = mpi::usual_max_radius; // The solver has done the same.
+  }
+  detail::CheckedGrid const grid = prepare_grid(space_, geometry_, options, partition_);
+  detail::ShellPoints const shells(grid.cells.whole, grid.spacing, options);
+  on_all_ranks(partition_, [&] { require_halo_for(shells, grid.cells); });
+  detail::Steps const steps{checked<std::uint8_t const>(successors, "the successors' View"), Dim};
+  return detail::check_search<Real>(grid, shells, checked<Real const>(kappa, "kappa"),
                                     checked<Real const>(tau, "tau"), steps);
 }
 

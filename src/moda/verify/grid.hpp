@@ -61,6 +61,15 @@ public:
   /// come from the solver.
   Faults check_chains(Field const& kappa, Field const& tau, Successors const& successors) const;
 
+  /// For a method with a shell search, in a bin that has its own paths and passes `check_chains`.
+  /// In about 4,000 cells spread over the grid, the successor is the one that the search gives.
+  /// Only a blocked cell may have another, and that must obey the rule of the repair.
+  ///
+  /// A partition that fills halos implies mpi::HaloSolver, for which a `max_radius` of 0 means
+  /// mpi::usual_max_radius. A cell counts as blocked if the search's steps lead it to another
+  /// block.
+  Faults check_search(Field const& kappa, Field const& tau, Successors const& successors) const;
+
   /// For a least-cost method. In about 4,000 cells spread over the grid, none of the steps of
   /// `options.method` would give a lower depth. A bin that took another's paths need not pass.
   Faults check_least_cost(Field const& kappa, Field const& tau) const;

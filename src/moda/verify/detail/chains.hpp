@@ -2,6 +2,7 @@
 #pragma once
 
 #include <moda/verify/detail/checked_grid.hpp>
+#include <moda/verify/detail/loop_watch.hpp>
 
 #include <limits>
 
@@ -44,21 +45,13 @@ struct LoopTest {
 
   KOKKOS_FUNCTION bool operator()(Cell start) const
   {
-    // This is Brent's cycle detection. The walk sets a milestone after 1, 2, 4, 8, ... steps, and
-    // on a loop it must come back to one of them.
-    Index milestone = -1;
-    Index next_milestone_at = 1;
-    Index steps = 0;
+    LoopWatch watch;
     for (Cell cell = start; !leaves_level(cell); cell = cell + step_of(cell)) {
-      Index const place = flatten(cells.held, cell);
-      if (place == milestone || !cells.own.has(cell)) {
+      if (!cells.own.has(cell) || watch.has_seen(flatten(cells.held, cell))) {
         return true;
       }
-      if (++steps == next_milestone_at) {
-        milestone = place;
-        next_milestone_at *= 2;
-      }
     }
+    Index steps = watch.cells();
     for (Cell cell = start; steps > 0; cell = cell + step_of(cell), --steps) {
       Index const place = flatten(cells.held, cell);
       cleared(place / word_bits) |= Word{1} << (place % word_bits);

@@ -20,6 +20,17 @@ template <class T>
 using Field = GridView<T const, 3>;
 using Flags = Kokkos::View<std::uint8_t***, Kokkos::LayoutRight, MemorySpace>;
 
+/// What lies behind the low face of an axis.
+enum class LowFace : std::uint8_t { open, mirror, vertex_centred_mirror };
+
+KOKKOS_INLINE_FUNCTION int reflected_index(int index, LowFace face)
+{
+  if (index >= 0 || face == LowFace::open) {
+    return index;
+  }
+  return face == LowFace::vertex_centred_mirror ? -index : -index - 1;
+}
+
 /// The cells of one rank, as kernels see them. They count from the first one that the rank holds.
 struct Cells {
   /// The size of the whole grid, and the place in it of the first cell that is held.
@@ -29,11 +40,23 @@ struct Cells {
   /// The cells to check.
   support::Region own;
   support::EscapeTest escapes;
+  LowFace low_faces[3];
 
-  /// Picks about 4,096 cells for the costly checks, and the same ones however the grid is cut.
+  static constexpr Index sample_size = 4096;
+
+  /// The image of a cell that lies behind a mirror, or else the cell itself. Both count from the
+  /// first cell of the whole grid.
+  KOKKOS_FUNCTION Cell reflected(Cell cell) const
+  {
+    return {reflected_index(cell.i, low_faces[0]), reflected_index(cell.j, low_faces[1]),
+            reflected_index(cell.k, low_faces[2])};
+  }
+
+  /// Picks about `sample_size` cells for the costly checks, and the same ones however the grid is
+  /// cut.
   KOKKOS_FUNCTION bool is_sampled(Cell cell) const
   {
-    Index const one_in = volume(whole) / 4096 + 1;
+    Index const one_in = volume(whole) / sample_size + 1;
     return support::hash_bits(flatten(whole, origin + cell)) % one_in == 0;
   }
 };
@@ -96,6 +119,11 @@ KOKKOS_INLINE_FUNCTION Cell nth_offset(int number)
   return {number / 25 - 2, number / 5 % 5 - 2, number % 5 - 2};
 }
 
+KOKKOS_INLINE_FUNCTION int number_of_offset(Cell offset)
+{
+  return static_cast<int>(flatten(Cell{5, 5, 5}, offset + Cell{2, 2, 2}));
+}
+
 /// An offset whose components are all even is zero, or twice a shorter step.
 KOKKOS_INLINE_FUNCTION bool is_step(Cell offset)
 {
@@ -118,10 +146,7 @@ public:
     lengths_ = support::upload(grid.space, "moda::verify::step_lengths", lengths);
   }
 
-  KOKKOS_FUNCTION double length(Cell step) const
-  {
-    return lengths_(flatten(Cell{5, 5, 5}, step + Cell{2, 2, 2}));
-  }
+  KOKKOS_FUNCTION double length(Cell step) const { return lengths_(number_of_offset(step)); }
 
   KOKKOS_FUNCTION double opacity(Cell cell) const { return at(kappa_, cell); }
 

@@ -1,0 +1,122 @@
+// The points of the shells, as docs/algorithm.md defines them, for the check of the search.
+#pragma once
+
+#include <moda/support/thomson.hpp>
+#include <moda/support/vec.hpp>
+#include <moda/verify/detail/checked_grid.hpp>
+
+#include <set>
+
+namespace moda::verify::detail {
+
+using Vector = support::Vec<double>;
+
+KOKKOS_INLINE_FUNCTION Vector as_vector(Cell offset)
+{
+  return support::Vec<int>{offset.i, offset.j, offset.k}.as<double>();
+}
+
+/// A point on a shell, and the cell to which it rounds.
+struct ShellPoint {
+  Cell offset;
+  /// Points that round to the same cell are one sample. This is set for just one of them.
+  bool stands_for_sample;
+  /// The unit vectors toward the point and toward its cell.
+  Vector unit, toward_cell;
+};
+
+/// All shells of a search, on the host.
+class ShellPoints {
+public:
+  ShellPoints(Cell whole, support::PerAxis<double> const& spacing, Options const& options)
+      : extents_{whole.i, whole.j, whole.k}, spacing_(spacing)
+  {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (extents_[axis] > 1) {
+        axes_.push_back(axis);
+        widest_spacing_ = std::max(widest_spacing_, spacing[axis]);
+      }
+    }
+    if (axes_.empty()) {
+      return; // A lone cell escapes, and searches nothing.
+    }
+    choose_unit_vectors(options.samples);
+
+    int radius = options.paper || options.max_radius == 1 ? 1 : 2;
+    add_shell(radius);
+    while (radius != options.max_radius && !leaves_grid_) {
+      radius += options.paper ? 1 : std::max(1, radius / 4);
+      if (options.max_radius != 0) {
+        radius = std::min(radius, options.max_radius);
+      }
+      add_shell(radius);
+    }
+  }
+
+  /// The points of one shell after those of another, from the smallest shell up.
+  std::vector<ShellPoint> const& all() const { return points_; }
+  int per_shell() const { return static_cast<int>(units_.size()); }
+  /// The largest offset of any point along each axis.
+  Cell reach() const { return {reach_[0], reach_[1], reach_[2]}; }
+  double widest_spacing() const { return widest_spacing_; }
+
+private:
+  // A point such as 3 cos(60 degrees) lies half-way between two cells, so the order of the
+  // operations below is part of the definition of a shell.
+
+  void choose_unit_vectors(int samples)
+  {
+    if (axes_.size() == 3) {
+      units_ = support::thomson_points(samples);
+    } else if (axes_.size() == 2) {
+      double const full_turn = 2 * std::acos(-1.0);
+      for (int n = 0; n < samples; ++n) {
+        support::Point& unit = units_.emplace_back();
+        unit[axes_[0]] = std::cos(full_turn * n / samples);
+        unit[axes_[1]] = std::sin(full_turn * n / samples);
+      }
+    } else {
+      for (double const sign : {1.0, -1.0}) {
+        units_.emplace_back()[axes_[0]] = sign;
+      }
+    }
+  }
+
+  void add_shell(int radius)
+  {
+    std::set<support::PerAxis<int>> samples;
+    // The last of the points in a cell stands for it, so they are taken from the back.
+    for (auto point = units_.rbegin(); point != units_.rend(); ++point) {
+      support::PerAxis<int> offset{};
+      Vector to_cell{};
+      for (int const axis : axes_) {
+        double const cell_width = spacing_[axis] / widest_spacing_;
+        double const cells = std::round(radius * (*point)[axis] / cell_width);
+        // From twice the extent on, not even a mirror brings a point back into the grid.
+        double const far_outside = 2.0 * extents_[axis];
+        offset[axis] = static_cast<int>(std::clamp(cells, -far_outside, far_outside));
+        to_cell = to_cell.with(axis, cells * cell_width);
+        reach_[axis] = std::max(reach_[axis], std::abs(offset[axis]));
+        leaves_grid_ = leaves_grid_ || offset[axis] >= extents_[axis];
+      }
+      bool const is_new = samples.insert(offset).second;
+      points_.push_back({{offset[0], offset[1], offset[2]},
+                         is_new,
+                         {(*point)[0], (*point)[1], (*point)[2]},
+                         unit(to_cell)});
+    }
+  }
+
+  support::PerAxis<int> extents_;
+  support::PerAxis<double> spacing_;
+  /// The axes that have more than one cell.
+  std::vector<int> axes_;
+  double widest_spacing_ = 0;
+  std::vector<support::Point> units_;
+  std::vector<ShellPoint> points_;
+  support::PerAxis<int> reach_{};
+  /// Whether a point lies beyond a high face from every cell, so that every search has ended.
+  bool leaves_grid_ = false;
+};
+
+} // namespace moda::verify::detail
