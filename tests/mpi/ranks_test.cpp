@@ -14,7 +14,10 @@ namespace testing_support {
 namespace {
 
 using Block = moda::mpi::Block<3>;
+using testing::Contains;
+using testing::ElementsAre;
 using testing::HasSubstr;
+using testing::IsEmpty;
 
 int own_rank()
 {
@@ -28,6 +31,12 @@ int rank_count()
   int size = 0;
   MPI_Comm_size(MPI_COMM_WORLD, &size);
   return size;
+}
+
+Index sum_over_ranks(Index count)
+{
+  MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
+  return count;
 }
 
 /// Cuts a random block at a random place for each further rank, so some are thin or empty.
@@ -86,6 +95,13 @@ void check_halo_solver(Scene const& scene, Block const& block, moda::mpi::Buffer
                                          buffers);
   solver.solve(kappa, tau);
   expect_block_of(scene, block, part(tau, block, held.first));
+  if (scene.options.method == moda::Method::moda) {
+    auto const fill_halo = [&](auto const& flags) { solver.fill_halo(flags); };
+    moda::verify::GridChecker<float, 3> const checker({}, geometry, scene.options,
+                                                      {block, held, sum_over_ranks, fill_halo});
+    EXPECT_THAT(checker.check_chains(kappa, tau, solver.successors()), IsEmpty());
+    EXPECT_THAT(checker.check_search(kappa, tau, solver.successors()), IsEmpty());
+  }
   Kokkos::deep_copy(tau, NAN);
   if (scene.options.method != moda::Method::eikonal) {
     solver.integrate(kappa, tau);
@@ -233,11 +249,8 @@ TEST_F(OneRankErrs, InItsCallbackWithNoStandardException)
 
 TEST_F(OneRankErrs, InWhatItGivesTheChecker)
 {
-  auto const sum = [](Index count) {
-    MPI_Allreduce(MPI_IN_PLACE, &count, 1, MPI_INT64_T, MPI_SUM, MPI_COMM_WORLD);
-    return count;
-  };
-  moda::verify::GridChecker<double, 2> const checker({}, geometry, {}, {block, block, sum, {}});
+  moda::verify::GridChecker<double, 2> const checker({}, geometry, {},
+                                                     {block, block, sum_over_ranks, {}});
   Plane const misshapen("moda::test::tau", errs ? 9 : 10, 30);
   EXPECT_THAT(refusal([&] { checker.check_depths(misshapen); }),
               HasSubstr(errs ? "(9, 30)" : "another rank"));
@@ -247,7 +260,121 @@ TEST_F(OneRankErrs, InWhatItGivesTheChecker)
   if (errs) {
     Kokkos::deep_copy(Kokkos::subview(tau, 5, 15), NAN);
   }
-  EXPECT_THAT(checker.check_depths(tau), testing::Contains(HasSubstr("in 1 cell")));
+  EXPECT_THAT(checker.check_depths(tau), Contains(HasSubstr("in 1 cell")));
+}
+
+/// Each rank checks ten rows of a solution that all of them have tampered with alike. The plane is
+/// small enough for every cell to be sampled.
+class ChecksOnRanks : public testing::Test {
+protected:
+  ChecksOnRanks() { solve_as_with_halos(); }
+
+  void solve_as_with_halos()
+  {
+    Scene limited = scene;
+    limited.options.max_radius = moda::mpi::usual_max_radius;
+    solution = solve<float>(limited);
+  }
+
+  moda::verify::GridChecker<float, 3> checker()
+  {
+    auto const fill_halo = [this](auto const& flags) { solver.fill_halo(flags); };
+    return {{}, geometry_of(scene), scene.options, {block, held, sum_over_ranks, fill_halo}};
+  }
+
+  using Field = moda::GridView<float const, 3>;
+  Field kappa() const { return part(to_device<float>(scene, scene.kappa), held); }
+  Field tau() const { return part(to_device<float>(scene, solution.tau), held); }
+  moda::GridView<std::uint8_t const, 3> successors() const
+  {
+    return part(successors_of(scene, solution.steps), held);
+  }
+
+  moda::verify::Faults chain_faults()
+  {
+    return checker().check_chains(kappa(), tau(), successors());
+  }
+  moda::verify::Faults search_faults()
+  {
+    return checker().check_search(kappa(), tau(), successors());
+  }
+
+  /// Two opaque walls run through all blocks. Between them is a valley, and beside them a vacuum.
+  Scene scene{{1, Index{10} * rank_count(), 60}, [](Triple c) {
+                double const from_middle = std::abs(double(c[2]) - 29.7);
+                if (from_middle > 20) {
+                  return 0.0;
+                }
+                return (2 + std::sin(0.3 * double(c[1]))) * std::exp(from_middle / 4);
+              }};
+  Solution solution;
+  Block block{{0, Index{10} * own_rank(), 0}, {1, 10, 60}};
+  Block held = moda::mpi::with_halo(geometry_of(scene), block);
+  moda::mpi::HaloSolver<float, 3> solver{{}, MPI_COMM_WORLD, geometry_of(scene), block};
+};
+
+TEST_F(ChecksOnRanks, PassTheSolversResult)
+{
+  EXPECT_THAT(checker().check_depths(tau()), IsEmpty());
+  EXPECT_THAT(chain_faults(), IsEmpty());
+  EXPECT_THAT(search_faults(), IsEmpty());
+}
+
+TEST_F(ChecksOnRanks, CountAWrongDepthOnceAlthoughHalosHoldItToo)
+{
+  solution.tau[scene.place({0, 10, 30})] = NAN;
+  solution.tau[scene.place({0, 19, 0})] = 1;
+  EXPECT_THAT(checker().check_depths(tau()),
+              ElementsAre(HasSubstr("below tau_boundary, in 1 cell"),
+                          HasSubstr("does not hold tau_boundary in 1 cell")));
+}
+
+TEST_F(ChecksOnRanks, FailAWrongSumAcrossAFace)
+{
+  solution.steps[scene.place({0, 9, 30})] = {0, 1, 2};
+  EXPECT_THAT(chain_faults(), ElementsAre(HasSubstr("plus the step in 1 cell")));
+}
+
+TEST_F(ChecksOnRanks, FailAStepOutOfTheGrid)
+{
+  solution.steps[scene.place({0, 15, 1})] = {0, 1, -2};
+  EXPECT_THAT(chain_faults(), ElementsAre(HasSubstr("outside the grid in 1 cell")));
+}
+
+TEST_F(ChecksOnRanks, FollowAChainThatCostsNothingThroughEveryBlock)
+{
+  Index const last_row = scene.extents[1] - 2;
+  for (Index row = 1; row <= last_row; ++row) {
+    solution.steps[scene.place({0, row, 1})] = {0, 1, 0};
+    solution.steps[scene.place({0, row, 2})] = {0, -1, 0};
+  }
+  solution.steps[scene.place({0, last_row, 1})] = {0, 0, 1};
+  EXPECT_THAT(chain_faults(), IsEmpty());
+  solution.steps[scene.place({0, 1, 2})] = {0, 0, -1}; // This closes the loop.
+  EXPECT_THAT(chain_faults(), ElementsAre(HasSubstr("never escapes")));
+}
+
+TEST_F(ChecksOnRanks, FailAPathThatIsNotTheCheapest)
+{
+  scene.options.method = moda::Method::shortest;
+  solve_as_with_halos();
+  EXPECT_THAT(checker().check_least_cost(kappa(), tau()), IsEmpty());
+  solution.tau[scene.place({0, 10, 30})] *= 1.01;
+  EXPECT_THAT(checker().check_least_cost(kappa(), tau()),
+              ElementsAre(HasSubstr("a lower tau in 1 cell")));
+}
+
+TEST_F(ChecksOnRanks, FailSuccessorsThatAreNotThoseOfTheSearch)
+{
+  solution = solve<float>(with(scene, moda::Method::shortest));
+  EXPECT_THAT(search_faults(), ElementsAre(HasSubstr("needed no repair")));
+}
+
+TEST_F(ChecksOnRanks, FailABlockedCellThatTakesADearStepIntoAnotherBlock)
+{
+  ASSERT_GT(solution.blocked_cells, 0);
+  solution.steps[scene.place({0, 20, 29})] = {0, -1, -2};
+  EXPECT_THAT(search_faults(), ElementsAre(HasSubstr("nor the repair's in 1 cell")));
 }
 
 } // namespace

@@ -26,14 +26,7 @@ protected:
   // The layouts differ, since the checks must follow any strides.
   Checker::Field tau() const { return to_device<float, Kokkos::LayoutLeft>(scene, solution.tau); }
 
-  Checker::Successors successors() const
-  {
-    std::vector<Index> bytes;
-    for (Triple const& d : solution.steps) {
-      bytes.push_back(25 * (d[0] + 2) + 5 * (d[1] + 2) + d[2] + 2);
-    }
-    return to_device<std::uint8_t>(scene, bytes);
-  }
+  Checker::Successors successors() const { return successors_of(scene, solution.steps); }
 
   Faults faults() const
   {
@@ -64,6 +57,38 @@ TEST_F(GridChecks, FailANaN)
 {
   solution.tau[deep] = NAN;
   EXPECT_THAT(faults(), Contains(HasSubstr("not finite")));
+}
+
+TEST_F(GridChecks, FailAnInfiniteDepthAndOneBelowTheBoundarys)
+{
+  for (double const depth : {HUGE_VAL, 0.0099}) {
+    solution.tau[deep] = depth;
+    EXPECT_THAT(checker().check_depths(tau()),
+                testing::ElementsAre(HasSubstr("below tau_boundary, in 1 cell")));
+  }
+}
+
+TEST_F(GridChecks, FailAMaskedCellThatKeepsItsDepth)
+{
+  scene.mask.assign(scene.size(), 0);
+  scene.mask[deep] = 1;
+  EXPECT_THAT(faults(), testing::ElementsAre(HasSubstr("hold tau_boundary in 1 cell")));
+}
+
+TEST_F(GridChecks, FailADepthThatRisesAlongAStepByTheLastBit)
+{
+  // The sum is right to rounding, but a loop could hide behind such a step.
+  Triple const cell{10, 10, 8};
+  solution.steps[scene.place(cell)] = {1, 0, 0};
+  solution.steps[scene.place({11, 10, 8})] = {-1, 0, 0};
+  solution.tau[scene.place(cell)] = std::nextafter(0.01F, 1.0F);
+  EXPECT_THAT(faults(), Contains(HasSubstr("not its successor's plus the step")));
+}
+
+TEST_F(GridChecks, FailACellWithoutASuccessor)
+{
+  solution.steps[deep] = {0, 0, 0};
+  EXPECT_THAT(faults(), testing::ElementsAre(HasSubstr("never escapes in 1 cell")));
 }
 
 TEST_F(GridChecks, FailAShiftOfEveryDepth)
@@ -100,6 +125,13 @@ TEST_F(GridChecks, FailRaysThatAreNotTheLeast)
   EXPECT_THAT(checker().check_rays(kappa(), tau()), IsEmpty());
   solution.tau[scene.place({4, 3, 2})] *= 1.001;
   EXPECT_THAT(checker().check_rays(kappa(), tau()), Contains(HasSubstr("the rays in 1 cell")));
+  solution.tau[scene.place({3, 3, 5})] *= 0.999;
+  EXPECT_THAT(checker().check_rays(kappa(), tau()), Contains(HasSubstr("the rays in 2 cells")));
+
+  moda::mpi::Block<3> const all{{}, scene.extents};
+  Checker const one_rank({}, geometry_of(scene), scene.options,
+                         {all, all, [](Index count) { return count; }, {}});
+  EXPECT_THAT(one_rank.check_rays(kappa(), tau()), Contains(HasSubstr("the rays in 2 cells")));
 }
 
 TEST_F(GridChecks, FailAPathThatIsNotTheCheapest)
@@ -109,6 +141,23 @@ TEST_F(GridChecks, FailAPathThatIsNotTheCheapest)
   EXPECT_THAT(checker().check_least_cost(kappa(), tau()), IsEmpty());
   solution.tau[scene.place({4, 3, 2})] *= 1.01;
   EXPECT_THAT(checker().check_least_cost(kappa(), tau()), Contains(HasSubstr("tau in 1 cell")));
+}
+
+TEST_F(GridChecks, FailThePathsOfAMethodWithFewerSteps)
+{
+  using moda::Method;
+  for (auto const& [fewer, more] :
+       {std::pair(Method::relax6, Method::relax26), std::pair(Method::relax26, Method::shortest)}) {
+    scene = Scene({9, 9, 9}, [](Triple) { return 2; });
+    scene.layer = {0, 0, 0};
+    scene.mask.assign(scene.size(), 0);
+    scene.mask[0] = 1;
+    scene.options.method = fewer;
+    solution.tau = shortest_depths(scene);
+    EXPECT_THAT(checker().check_least_cost(kappa(), tau()), IsEmpty());
+    scene.options.method = more;
+    EXPECT_THAT(checker().check_least_cost(kappa(), tau()), Contains(HasSubstr("a lower tau")));
+  }
 }
 
 TEST_F(GridChecks, FailSlopesThatAreNotTheOpacity)
@@ -134,6 +183,27 @@ TEST_F(GridChecks, CountTheFaultsOfTheOwnBlockAndOfTheOtherRanks)
   EXPECT_THAT(rank.check_depths(tau()), Contains(HasSubstr("tau_boundary, in 101 cells")));
   EXPECT_THAT(refusal([&] { rank.check_slopes(kappa(), tau()); }), HasSubstr("fill its halo"));
   EXPECT_THAT(refusal([&] { rank.check_rays(kappa(), tau()); }), HasSubstr("whole grid"));
+}
+
+TEST_F(GridChecks, RefuseAPartitionThatDoesNotFit)
+{
+  using Block = moda::mpi::Block<3>;
+  Block const all{{}, scene.extents};
+  Block const half{{}, {10, 20, 40}};
+  auto const alone = [](Index count) { return count; };
+  auto const checker_of = [&](moda::verify::Partition<3> const& partition) {
+    return Checker({}, geometry_of(scene), scene.options, partition);
+  };
+  EXPECT_THAT(refusal([&] { checker_of({all, all, {}, {}}); }), HasSubstr("sums over ranks"));
+  EXPECT_THAT(refusal([&] { checker_of({all, half, alone, {}}); }), HasSubstr("must lie within"));
+
+  // A halo of two cells serves the steps, but not the shells.
+  Checker const rank = checker_of({half, {{}, {12, 20, 40}}, alone, [](auto const&) {}});
+  EXPECT_THAT(refusal([&] { rank.check_search(kappa(), tau(), successors()); }),
+              HasSubstr("with_halo"));
+
+  scene.mask.assign(scene.size(), 0);
+  EXPECT_THAT(refusal([&] { checker_of({half, all, alone, {}}); }), HasSubstr("the escape mask"));
 }
 
 TEST_F(GridChecks, RefuseAViewOfAnotherShape)
