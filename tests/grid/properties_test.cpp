@@ -50,19 +50,26 @@ TEST_P(RandomScene, AgreesWithTheSerialReference)
   EXPECT_TRUE(all_near(solution.tau, fill_least_cost(scene, tau), 1e-11));
 }
 
-// A cell that is not blocked has both bounds equal. The paper's loop rule does not seek the least
-// cost, so a blocked cell has only the lower one.
+// Many ways out turn equally much, so the steps of the blocked cells are compared by what they
+// cost. The tolerance allows for rounding alone.
 TEST_P(RandomScene, AgreesWithTheSerialReferenceByThePapersRules)
 {
   remove_ties(scene);
   scene.options.paper = true;
-  auto const searched = follow_steps(scene, searched_steps(scene));
-  auto const repaired = fill_least_cost(scene, searched);
+  auto const searched = searched_steps(scene);
+  auto const unrepaired = follow_steps(scene, searched);
+  auto const least = least_turning(scene, searched);
   Solution const solution = solve<double>(scene);
-  EXPECT_EQ(solution.blocked_cells, std::count(searched.begin(), searched.end(), HUGE_VAL));
+  EXPECT_EQ(solution.blocked_cells, std::count(unrepaired.begin(), unrepaired.end(), HUGE_VAL));
+  EXPECT_TRUE(all_near(solution.tau, follow_steps(scene, solution.steps), 1e-13));
   for (Index i = 0; i < scene.size(); ++i) {
-    ASSERT_GE(solution.tau[i], repaired[i] * (1 - 1e-11)) << "cell " << i;
-    ASSERT_LE(solution.tau[i], std::min(searched[i] * (1 + 1e-11), 1e300)) << "cell " << i;
+    Triple const step = solution.steps[i];
+    if (unrepaired[i] != HUGE_VAL) {
+      ASSERT_EQ(step, searched[i]) << "cell " << i;
+      continue;
+    }
+    double const sum = turning(step, searched[i]) + least[scene.place(plus(scene.cell(i), step))];
+    ASSERT_NEAR(sum, least[i], 1e-11) << "cell " << i;
   }
 }
 

@@ -123,6 +123,39 @@ bool method_has(Scene const& scene, Triple step)
          (scene.options.method != moda::Method::relax26 || squared <= 3);
 }
 
+/// Gives each infinite value the least sum of `cost_of(cell, step)` on a way to a finite one.
+std::vector<double> dijkstra(Scene const& scene, std::vector<double> tau,
+                             std::function<double(Triple, Triple)> const& cost_of)
+{
+  using Entry = std::pair<double, Index>;
+  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
+  std::vector<double> const given = tau;
+  for (Index i = 0; i < scene.size(); ++i) {
+    if (std::isfinite(tau[i])) {
+      queue.emplace(tau[i], i);
+    }
+  }
+  while (!queue.empty()) {
+    auto const [depth, i] = queue.top();
+    queue.pop();
+    if (depth > tau[i]) {
+      continue;
+    }
+    for (Triple const& step : all_steps()) {
+      Triple const from = plus(scene.cell(i), step, -1);
+      if (!scene.contains(from) || std::isfinite(given[scene.place(from)]) ||
+          !method_has(scene, step)) {
+        continue;
+      }
+      if (double const through = depth + cost_of(from, step); through < tau[scene.place(from)]) {
+        tau[scene.place(from)] = through;
+        queue.emplace(through, scene.place(from));
+      }
+    }
+  }
+  return tau;
+}
+
 } // namespace
 
 std::vector<Triple> const& all_steps()
@@ -210,34 +243,31 @@ std::vector<double> follow_steps(Scene const& scene, std::vector<Triple> const& 
 
 std::vector<double> fill_least_cost(Scene const& scene, std::vector<double> tau)
 {
-  using Entry = std::pair<double, Index>;
-  std::priority_queue<Entry, std::vector<Entry>, std::greater<>> queue;
-  std::vector<double> const given = tau;
-  for (Index i = 0; i < scene.size(); ++i) {
-    if (std::isfinite(tau[i])) {
-      queue.emplace(tau[i], i);
-    }
+  return dijkstra(scene, std::move(tau),
+                  [&](Triple from, Triple step) { return cost(scene, from, step); });
+}
+
+double turning(Triple step, Triple chosen)
+{
+  Vector const d{double(step[0]), double(step[1]), double(step[2])};
+  Vector const c{double(chosen[0]), double(chosen[1]), double(chosen[2])};
+  if (step == chosen) {
+    return 0; // The formula could round to less than that.
   }
-  while (!queue.empty()) {
-    auto const [depth, i] = queue.top();
-    queue.pop();
-    if (depth > tau[i]) {
-      continue;
-    }
-    for (Triple const& step : all_steps()) {
-      Triple const from = plus(scene.cell(i), step, -1);
-      if (!scene.contains(from) || std::isfinite(given[scene.place(from)]) ||
-          !method_has(scene, step)) {
-        continue;
-      }
-      if (double const through = depth + cost(scene, from, step);
-          through < tau[scene.place(from)]) {
-        tau[scene.place(from)] = through;
-        queue.emplace(through, scene.place(from));
-      }
-    }
+  if (chosen == Triple{}) {
+    return norm(d);
   }
-  return tau;
+  return norm(d) - dot(d, c) / norm(c);
+}
+
+std::vector<double> least_turning(Scene const& scene, std::vector<Triple> const& searched)
+{
+  std::vector<double> sums = follow_steps(scene, searched);
+  std::replace_if(
+      sums.begin(), sums.end(), [](double depth) { return depth != HUGE_VAL; }, 0.0);
+  return dijkstra(scene, sums, [&](Triple from, Triple step) {
+    return turning(step, searched[scene.place(from)]);
+  });
 }
 
 std::vector<double> shortest_depths(Scene const& scene)

@@ -22,6 +22,13 @@ std::vector<double> follow_steps(Scene const& scene, std::vector<Triple> const& 
 /// Gives each infinite depth its least-cost value, by Dijkstra's algorithm.
 std::vector<double> fill_least_cost(Scene const& scene, std::vector<double> tau);
 
+/// The cost of a step by the paper's loop rule, for a cell whose search gave it the step `chosen`.
+double turning(Triple step, Triple chosen);
+
+/// The least sum of `turning` from each cell to one that the `searched` steps lead out, by
+/// Dijkstra's algorithm.
+std::vector<double> least_turning(Scene const& scene, std::vector<Triple> const& searched);
+
 /// The least cost from every cell to an escape cell.
 std::vector<double> shortest_depths(Scene const& scene);
 
