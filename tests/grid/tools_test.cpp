@@ -56,8 +56,8 @@ TEST_P(Tools, EveryKernelAndViewIsLabelled)
   for (auto const rays : all_rays) {
     moda::RaySolver<float, 3>({}, geometry_of(scene), rays, scene.options).solve(kappa, tau);
   }
-  EXPECT_THAT(seen.kernels, all_labelled());
-  EXPECT_THAT(seen.allocations, all_labelled());
+  EXPECT_THAT(seen.kernels, testing::Each(is_labelled()));
+  EXPECT_THAT(seen.allocations, testing::Each(is_labelled_allocation()));
   EXPECT_THAT(seen.kernels, Contains(EndsWith("::relax_labels")));
   EXPECT_THAT(seen.allocations, Contains("moda::grid::successors"));
 }

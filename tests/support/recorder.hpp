@@ -74,15 +74,17 @@ inline moda::Index counted_launches(moda::Statistics const& statistics)
   return launches;
 }
 
-/// Matches a list of labels that all name their origin. A View without a label has an empty one,
-/// and a kernel without one is named after its type. Kokkos labels its own work, except that
-/// Kokkos 3 calls its threads' scratch "[unlabeled]".
-inline auto all_labelled()
+/// Matches a label that names its origin, which is moda or Kokkos itself. A View without a label
+/// has an empty one, and a kernel without one is named after its type.
+inline testing::Matcher<std::string> is_labelled()
 {
-  using testing::StartsWith;
-  return testing::Each(testing::AnyOf(StartsWith("moda::"), StartsWith("Kokkos::"),
-                                      StartsWith("KokkosSparse::"), StartsWith("KokkosBlas::"),
-                                      "[unlabeled]"));
+  return testing::AnyOf(testing::StartsWith("moda::"), testing::StartsWith("Kokkos::"));
+}
+
+/// The same for an allocation. Older versions of Kokkos give their threads' scratch no name.
+inline testing::Matcher<std::string> is_labelled_allocation()
+{
+  return testing::AnyOf(is_labelled(), "[unlabeled]");
 }
 
 } // namespace testing_support

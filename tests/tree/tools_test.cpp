@@ -10,8 +10,11 @@ TEST(TreeTools, EveryKernelAndViewIsLabelled)
 {
   Recorder const seen;
   ball(1000).depths<float>();
-  EXPECT_THAT(seen.kernels, all_labelled());
-  EXPECT_THAT(seen.allocations, all_labelled());
+  // The sparse products are those of Kokkos Kernels, which may first scale their result.
+  EXPECT_THAT(seen.kernels,
+              testing::Each(testing::AnyOf(is_labelled(), testing::StartsWith("KokkosSparse::"),
+                                           testing::StartsWith("KokkosBlas::"))));
+  EXPECT_THAT(seen.allocations, testing::Each(is_labelled_allocation()));
   EXPECT_THAT(seen.regions, testing::Contains("moda::shell_search"));
 }
 
