@@ -37,16 +37,19 @@ ODD_SHAPES = ["5,41,70", "33,35,3", "1,31,43", "19,1,27", "3,3,3", "4,131"]
 
 # Threads that wait must sleep, since cases may run side by side.
 # Nothing is timed here, so ranks may outnumber the cores. Open MPI needs leave for that, and to run
-# as root in a container. On a busy machine its launcher can miss a rank's MPI_Finalize.
+# as root in a container.
 ENVIRONMENT = {
     "OMPI_ALLOW_RUN_AS_ROOT": "1",
     "OMPI_ALLOW_RUN_AS_ROOT_CONFIRM": "1",
     "OMPI_MCA_rmaps_base_oversubscribe": "1",
-    "OMPI_MCA_orte_allowed_exit_without_sync": "1",
     "PRTE_MCA_rmaps_default_mapping_policy": ":oversubscribe",
     "OMP_PROC_BIND": "false",
     "OMP_WAIT_POLICY": "passive",
 }
+# If a busy disk holds up Open MPI 4's launcher as it deletes its session folders, it misses a
+# rank's MPI_Finalize and reports a failure.
+if Path("/dev/shm").is_dir():
+    ENVIRONMENT["OMPI_MCA_orte_tmpdir_base"] = "/dev/shm"
 TIME_LIMIT_SECONDS = 300
 
 
@@ -209,6 +212,9 @@ def run(program: Program, case: Case, extra: list[str], folder: Path) -> Outcome
         if done.returncode not in (0, 1) or not done.stdout:
             raise RunError(f"{program.path} ended with {done.returncode}: {done.stderr.strip()}")
         report = json.loads(done.stdout)
+        # A launcher gives that status too, as when a rank exits without MPI_Finalize.
+        if done.returncode == 1 and report["verified"]:
+            raise RunError(f"{program.path} failed after its report: {done.stderr.strip()}")
         return Outcome(report["checksum"], report["verified"])
     except (OSError, subprocess.TimeoutExpired, ValueError, KeyError) as error:
         raise RunError(f"{program.path} gave no checksum: {error!r}") from error

@@ -88,11 +88,16 @@ if(MODA_BUILD_PROGRAM)
 endif()
 
 if(MODA_ENABLE_MPI)
-  # Open MPI needs leave to run as root, as in a container, and on more ranks than cores. On a
-  # busy machine its launcher can miss a rank's MPI_Finalize, and would then report a failure.
+  # Open MPI needs leave to run as root, as in a container, and on more ranks than cores.
   set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
       OMPI_MCA_rmaps_base_oversubscribe=1 PRTE_MCA_rmaps_default_mapping_policy=:oversubscribe
-      OMPI_MCA_orte_allowed_exit_without_sync=1 MODA_MPIEXEC=${MPIEXEC_EXECUTABLE})
+      MODA_MPIEXEC=${MPIEXEC_EXECUTABLE})
+  # Open MPI 4's launcher deletes a rank's session folder in the thread that also acknowledges the
+  # MPI_Finalize of the other ranks. Those wait only two seconds for that, and then exit as if they
+  # had never called it. A busy disk can take as long, so the folders are kept in memory.
+  if(IS_DIRECTORY /dev/shm)
+    list(APPEND mpi_environment OMPI_MCA_orte_tmpdir_base=/dev/shm)
+  endif()
   moda_add_tests(moda_rank_tests mpi/ranks_test.cpp support/scene.cpp)
   target_link_libraries(moda_rank_tests PRIVATE moda::mpi)
   add_test(NAME unit.ranks COMMAND ${MPIEXEC_EXECUTABLE} ${MPIEXEC_NUMPROC_FLAG} 5
