@@ -12,8 +12,6 @@
 #include "system/mpi/world.hpp"
 #include "system/runtime.hpp"
 
-#include <filesystem>
-
 namespace miniapp {
 namespace {
 
@@ -26,8 +24,10 @@ void check_destinations(Request const& request, Warnings& warnings)
   }
   require_safe_outputs({request.output, xdmf, request.json},
                        {request.input, request.profile, request.deck});
-  if (std::filesystem::path(request.output).filename().string().find(':') != std::string::npos) {
-    warnings.add("XDMF cannot refer to a name with a colon, so ParaView will not open " + xdmf);
+  if (!xdmf_can_refer_to(request.output)) {
+    warnings.add("XDMF cannot refer to a name with a backslash, a control character or bytes that "
+                 "are not UTF-8, so ParaView will not open " +
+                 xdmf);
   }
 }
 

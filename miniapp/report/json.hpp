@@ -18,4 +18,7 @@ Json binding_json();
 /// Indents the JSON. Bytes of a file name that are not UTF-8 become U+FFFD.
 std::string json_text(Json const& json);
 
+/// The value as it reads back from a file, where bytes that are not UTF-8 have been replaced.
+inline Json as_stored(Json const& json) { return Json::parse(json_text(json)); }
+
 } // namespace miniapp
