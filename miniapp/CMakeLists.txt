@@ -33,6 +33,7 @@ add_library(moda_text OBJECT
   report/text.cpp
   report/xdmf.cpp
   sweep/analysis.cpp
+  sweep/input_stamps.cpp
   sweep/plan.cpp
   sweep/study.cpp
   sweep/tables.cpp

@@ -355,7 +355,8 @@ Plan parse_plan(Arguments const& arguments)
   complete_axes(line, common, axes);
   plan.sized_by_memory = line.given("--memory");
   plan.counts_ranks = !axes.ranks.empty();
-  plan.inputs = {common.input, common.profile, line.deck()};
+  plan.inputs = {common.input, common.profile};
+  plan.deck = line.deck();
   plan.runs = plan_runs(axes, common, plan.weak);
   return plan;
 }

@@ -31,8 +31,10 @@ struct Plan {
   /// The seconds that a run may take, or 0 for no limit.
   double time_limit = 0;
   std::string json, csv;
-  /// The files that the sweep reads.
+  /// The files that each run is given. A name may be empty.
   std::vector<std::string> inputs;
+  /// Only the sweep reads this, and it passes the options on.
+  std::string deck;
 };
 
 /// Checks the options of every run too, so that a mistake shows before any time is spent.

@@ -15,9 +15,6 @@
 namespace miniapp {
 namespace {
 
-/// The value as it reads back from a file, where bytes that are not UTF-8 have been replaced.
-Json as_stored(Json const& json) { return Json::parse(json_text(json)); }
-
 /// Whether the path is no pipe and no device, which could be written only once and never read back.
 bool is_plain_file(std::string const& path)
 {
@@ -38,14 +35,14 @@ std::string saving_place(Plan const& plan)
   return formatted("moda-sweep-%08zx.json", std::hash<std::string>{}(commands) % 0x100000000);
 }
 
-/// The runs saved at `path` that need not be repeated. A study that ended with failures is taken
-/// up again if it matches; one that was interrupted must match, since its runs would be lost.
-Json earlier_runs(std::string const& path, Json const& study, Plan const& plan)
+/// The study saved at `path` if it is to be resumed, and else null. One that ended with failures is
+/// taken up again if it matches; one that was interrupted must match, since its runs would be lost.
+Json earlier_study(std::string const& path, Json const& study, Plan const& plan)
 {
   std::ifstream file(path);
-  Json const earlier = Json::parse(file, nullptr, false);
+  Json earlier = Json::parse(file, nullptr, false);
   if (!earlier.is_object() || !earlier.value("runs", Json()).is_array()) {
-    return Json::array();
+    return nullptr;
   }
   Json commands;
   for (PlannedRun const& run : plan.runs) {
@@ -66,9 +63,9 @@ Json earlier_runs(std::string const& path, Json const& study, Plan const& plan)
           "binding; repeat that one, move the file away, or name another with --json");
   bool const had_failures = !earlier.value("failures", Json()).empty();
   if (matches && (interrupted || had_failures)) {
-    return earlier.at("runs");
+    return earlier;
   }
-  return Json::array();
+  return nullptr;
 }
 
 std::string failure_message(Outcome const& outcome, double time_limit)
@@ -125,6 +122,15 @@ Json report_in(std::string const& output)
   return Json::parse(output.substr(begin, last_line + 2 - begin), nullptr, false);
 }
 
+/// A snapshot may have hundreds of files, so only the first is named.
+std::string name_of_changes(std::set<std::string> const& files)
+{
+  if (files.size() == 1) {
+    return *files.begin();
+  }
+  return concat(*files.begin(), " (one of ", files.size(), " such files)");
+}
+
 char const* kind_of_scaling(Plan const& plan)
 {
   if (plan.sized_by_memory) {
@@ -155,13 +161,15 @@ ExitStatus verdict(Json const& study)
 
 } // namespace
 
-Study::Study(Plan const& plan) : plan_(plan), saved_at_(saving_place(plan))
+Study::Study(Plan const& plan) : plan_(plan), saved_at_(saving_place(plan)), stamps_(plan.inputs)
 {
   std::vector<std::string> outputs{plan.json, plan.csv};
   if (saved_at_ != plan.json) {
     outputs.insert(outputs.begin(), saved_at_);
   }
-  require_safe_outputs(outputs, plan.inputs);
+  std::vector<std::string> inputs = plan.inputs;
+  inputs.push_back(plan.deck);
+  require_safe_outputs(outputs, inputs);
   replaces_files_ =
       std::filesystem::exists(saved_at_) || std::filesystem::is_regular_file(plan.csv);
 
@@ -170,10 +178,62 @@ Study::Study(Plan const& plan) : plan_(plan), saved_at_(saving_place(plan))
             {"hardware", hardware_json()},      {"binding", binding_json()},
             {"warnings", Json::array()},        {"runs", Json::array()},
             {"failures", Json::array()}};
-  study_["runs"] = earlier_runs(saved_at_, study_, plan);
-  if (!study_["runs"].empty()) {
-    show_warning(concat("resuming from ", saved_at_, ", which holds ", study_["runs"].size(),
-                        " of the ", plan.runs.size(), " runs"));
+  if (!plan.deck.empty()) {
+    study_["deck"] = stamp_of(plan.deck);
+  }
+  if (Json const earlier = earlier_study(saved_at_, study_, plan); !earlier.is_null()) {
+    resume(earlier);
+  }
+}
+
+void Study::resume(Json const& earlier)
+{
+  Json kept = Json::array();
+  Json outdated = earlier.value("outdated_runs", Json::array());
+  std::set<std::string> changed;
+  bool lacks_stamps = false;
+  for (Json const& run : earlier.at("runs")) {
+    std::set<std::string> const files = stamps_.changed_files(run);
+    changed.insert(files.begin(), files.end());
+    if (files.empty()) {
+      kept.push_back(run);
+    } else {
+      outdated.push_back(run);
+    }
+    lacks_stamps = lacks_stamps || (stamps_.has_named_files() && !run.contains("input_files"));
+  }
+  study_["runs"] = kept;
+  if (!outdated.empty()) {
+    study_["outdated_runs"] = outdated;
+  }
+
+  if (!changed.empty()) {
+    warn(concat(name_of_changes(changed), " has changed since ",
+                counted(earlier.at("runs").size() - kept.size(), "run"), " in ", saved_at_,
+                "; they are measured again, and the old reports are kept under outdated_runs"));
+  }
+  if (kept.empty()) {
+    return;
+  }
+  if (lacks_stamps) {
+    warn(concat(saved_at_, " does not tell whether the input has changed since its runs"));
+  }
+  // All that a deck sets for a run is in its command, and the commands have been compared.
+  if (earlier.contains("deck") && study_.contains("deck") &&
+      !is_same_stamp(earlier.at("deck"), study_.at("deck"))) {
+    warn(concat(plan_.deck, " has changed, but not in the options of the finished runs"));
+  }
+  show_warning(concat("resuming from ", saved_at_, ", which holds ", kept.size(), " of the ",
+                      plan_.runs.size(), " runs"));
+}
+
+void Study::warn(std::string const& warning)
+{
+  // Most warnings hold for every run, and are shown once.
+  Json& known = study_["warnings"];
+  if (std::count(known.begin(), known.end(), warning) == 0) {
+    known.push_back(warning);
+    show_warning(warning);
   }
 }
 
@@ -193,13 +253,15 @@ std::vector<PlannedRun> Study::missing_runs() const
 
 void Study::run(PlannedRun const& planned)
 {
+  Json const stamps_before = stamps_.take();
   Outcome const outcome = execute(planned, plan_.time_limit);
-  Json const report = report_in(outcome.output);
+  Json report = report_in(outcome.output);
   if (!report.is_object() || outcome.timed_out || !has_report(outcome.status)) {
     add_failure(planned, outcome, failure_message(outcome, plan_.time_limit));
   } else if (plan_.counts_ranks && report.at("ranks") != planned.ranks) {
     add_failure(planned, outcome, missing_ranks_message(planned, report));
   } else {
+    stamps_.add_to(report, stamps_before);
     add_report(planned, report);
   }
   save();
@@ -207,6 +269,13 @@ void Study::run(PlannedRun const& planned)
 
 ExitStatus Study::finish()
 {
+  for (Json const& run : study_.at("runs")) {
+    if (std::set<std::string> const changed = stamps_.changed_files(run); !changed.empty()) {
+      warn(concat(name_of_changes(changed),
+                  " has changed during the sweep, so its runs may not be comparable"));
+      break;
+    }
+  }
   study_["complete"] = true;
   save();
   std::string unwritten_json;
@@ -220,13 +289,8 @@ ExitStatus Study::finish()
 
 void Study::add_report(PlannedRun const& planned, Json report)
 {
-  // Most warnings hold for every run, and are shown once.
-  Json& known = study_["warnings"];
   for (Json const& warning : report.at("warnings")) {
-    if (std::count(known.begin(), known.end(), warning) == 0) {
-      known.push_back(warning);
-      show_warning(warning);
-    }
+    warn(warning);
   }
   report["n"] = planned.size;
   if (!planned.memory.empty()) {

@@ -3,6 +3,7 @@
 #pragma once
 
 #include "report/json.hpp"
+#include "sweep/input_stamps.hpp"
 #include "sweep/plan.hpp"
 #include "system/child_process.hpp"
 
@@ -23,6 +24,9 @@ public:
   ExitStatus finish();
 
 private:
+  /// Takes over the earlier runs whose files are unchanged, and sets the others aside.
+  void resume(Json const& earlier);
+  void warn(std::string const& warning);
   void add_report(PlannedRun const& planned, Json report);
   void add_failure(PlannedRun const& planned, Outcome const& outcome, std::string const& message);
   void save();
@@ -30,6 +34,7 @@ private:
   Plan const& plan_;
   /// This is the file of --json if that can be read back, and else one that `finish` removes.
   std::string saved_at_;
+  InputStamps stamps_;
   bool replaces_files_ = false;
   Json study_;
 };

@@ -5,6 +5,7 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -115,6 +116,113 @@ if sys.argv[-1] == '--n=12' and not os.path.exists('killed'):
     study = json.loads(done.stdout if destination == "-" else (moda.folder / "s.json").read_text())
     assert [run["n"] for run in study["runs"]] == [8, 12, 16]
     assert (moda.folder / "log").read_text().split() == ["--n=8", "--n=12", "--n=12", "--n=16"]
+
+
+class StoppedSweep:
+    """A sweep of two methods that stops after the first, by a failure or by being killed."""
+
+    def __init__(self, moda, *arguments, killed=True):
+        stop = "os.kill(os.getppid(), 9); sys.exit(9)" if killed else "sys.exit(9)"
+        code = f"if '--method=shortest' in sys.argv and not os.path.exists('go'): {stop}"
+        methods = ("--methods", "moda,shortest")
+        self.moda = moda
+        self.command = (*SMALL, *methods, *launcher(moda, code), "--json", "s.json", *arguments)
+        assert moda(*self.command).returncode == (-9 if killed else 3)
+        (self.first_run,) = self.study()["runs"]
+
+    def study(self):
+        return json.loads((self.moda.folder / "s.json").read_text())
+
+    def resume(self):
+        """Returns what the user is told."""
+        (self.moda.folder / "go").touch()
+        done = self.moda(*self.command)
+        assert done.returncode == 0, done.stderr
+        return done.stderr
+
+    def assert_measured_again(self, changed_file):
+        assert f"{changed_file} has changed since 1 run" in self.resume()
+        study = self.study()
+        assert study["outdated_runs"] == [self.first_run]
+        assert [run["method"] for run in study["runs"]] == ["moda", "shortest"]
+        assert study["runs"][0]["checksum"] != self.first_run["checksum"]
+
+
+def double_in_place(path):
+    size = path.stat().st_size
+    with h5py.File(path, "a") as file:
+        file["kappa"][...] *= 2
+    assert path.stat().st_size == size
+
+
+@pytest.mark.parametrize("name", ["in.h5", os.fsdecode(b"not \xff UTF-8.h5")], ids=ascii)
+def test_runs_are_kept_while_their_input_is_unchanged(moda, blob, name):
+    sweep = StoppedSweep(moda, "--input", moda.save(blob, file=name))
+    assert "changed" not in sweep.resume()
+    assert sweep.study()["runs"][0] == sweep.first_run
+    assert "outdated_runs" not in sweep.study()
+
+
+@pytest.mark.parametrize("killed", [True, False])
+def test_runs_of_a_changed_input_are_measured_again_and_not_lost(moda, blob, killed):
+    sweep = StoppedSweep(moda, "--input", moda.save(blob), killed=killed)
+    double_in_place(moda.folder / "in.h5")
+    sweep.assert_measured_again("in.h5")
+
+
+def test_a_profile_of_another_size_has_changed_whatever_its_time(moda):
+    path = moda.folder / "p.txt"
+    path.write_text("r kappa\n0 5\n1 2\n2 0\n")
+    before = path.stat()
+    sweep = StoppedSweep(moda, "--profile", path.name, "--n", 12)
+    path.write_text("r kappa\n0 50\n1 2\n2 0\n")
+    os.utime(path, ns=(before.st_atime_ns, before.st_mtime_ns))
+    sweep.assert_measured_again("p.txt")
+
+
+def test_a_change_behind_a_virtual_dataset_is_noticed(moda, blob):
+    layout = h5py.VirtualLayout(blob.shape, blob.dtype)
+    layout[...] = h5py.VirtualSource(moda.save(blob, file="part.h5"), "kappa", blob.shape)
+    with h5py.File(moda.folder / "whole.h5", "w") as file:
+        file.create_virtual_dataset("kappa", layout)
+    sweep = StoppedSweep(moda, "--input", "whole.h5")
+    double_in_place(moda.folder / "part.h5")
+    sweep.assert_measured_again("part.h5")
+
+
+def test_a_lost_input_loses_no_run(moda, blob):
+    sweep = StoppedSweep(moda, "--input", moda.save(blob))
+    before = sweep.study()
+    (moda.folder / "go").touch()
+    (moda.folder / "in.h5").unlink()
+    assert moda(*sweep.command).returncode == 2
+    assert sweep.study() == before
+
+
+def test_a_changed_deck_keeps_the_runs_only_if_their_options_are_the_same(moda):
+    deck = moda.folder / "study.deck"
+    deck.write_text("n = 12\n")
+    sweep = StoppedSweep(moda, "--config", deck.name)
+    deck.write_text("n = 12\nf-dec = 0.6\n")
+    assert "other options" in moda.refusal(*sweep.command)
+    deck.write_text("n = 12\ntime-limit = 200\n")
+    assert "study.deck has changed" in sweep.resume()
+    assert sweep.study()["runs"][0] == sweep.first_run
+
+
+def test_a_study_without_stamps_resumes_with_a_warning(moda, blob):
+    sweep = StoppedSweep(moda, "--input", moda.save(blob))
+    study = sweep.study()
+    del study["runs"][0]["input_files"]
+    (moda.folder / "s.json").write_text(json.dumps(study))
+    assert "does not tell whether the input has changed" in sweep.resume()
+    assert sweep.study()["runs"][0] == study["runs"][0]
+
+
+def test_a_change_during_the_sweep_is_reported(moda, blob):
+    toucher = launcher(moda, "if '--method=shortest' in sys.argv: os.utime('in.h5', (1, 1))")
+    study = moda.json(*SMALL, "--methods", "moda,shortest", "--input", moda.save(blob), *toucher)
+    assert any("in.h5 has changed during the sweep" in line for line in study["warnings"])
 
 
 def test_a_name_stays_text_in_the_command_and_the_csv(moda, blob):
