@@ -24,6 +24,7 @@ moda_add_tests(moda_tests
   core/thomson_test.cpp
   front/front_test.cpp
   grid/bins_test.cpp
+  grid/denormals_test.cpp
   grid/fields_test.cpp
   grid/loops_test.cpp
   grid/methods_test.cpp
@@ -48,6 +49,7 @@ endif()
 if(MODA_ENABLE_TREE)
   target_sources(moda_tests PRIVATE
     tree/bins_test.cpp
+    tree/denormals_test.cpp
     tree/tools_test.cpp
     tree/tree_properties_test.cpp
     tree/tree_solver_test.cpp

@@ -52,7 +52,8 @@ struct Round {
     if (record.put_back == 0) {
       return record.last_cutoff;
     }
-    return rise * bit_cast<double>(record.lowest_key);
+    // A denormal cutoff might be flushed to zero, which would keep the lowest node waiting.
+    return max(rise * bit_cast<double>(record.lowest_key), smallest<double>);
   }
 
   KOKKOS_FORCEINLINE_FUNCTION void visit_under_cutoff(Index worker,

@@ -18,8 +18,18 @@ namespace moda::support {
 template <class Real>
 inline constexpr Real infinity = std::numeric_limits<Real>::infinity();
 
+/// The least normal number. The numbers below it are denormal, and a thread may be set to flush
+/// them: it then reads and writes them as zero. The caller chooses that mode, even thread by
+/// thread, so no result may rely on a denormal number.
 template <class Real>
 inline constexpr Real smallest = std::numeric_limits<Real>::min();
+
+/// Numbers from about this size on behave alike whether or not a thread flushes. Adding a denormal
+/// number does not change them, and even a quarter of the difference of two is not denormal. It is
+/// 8e-31 in single precision, and 8e-292 in double precision.
+template <class Real>
+inline constexpr Real clear_of_denormals = 8 * smallest<Real> /
+                                           std::numeric_limits<Real>::epsilon();
 
 /// Kokkos 3 has no min or max. These return `b` if either argument is NaN.
 template <class T>
@@ -104,6 +114,14 @@ KOKKOS_FORCEINLINE_FUNCTION T square_root(T value)
   }
 }
 
+/// Turns a denormal value into zero, on any thread. The value must not be negative. `smallest`
+/// itself goes too, since a result that rounds up to it may be flushed.
+template <class Real, class T>
+KOKKOS_FORCEINLINE_FUNCTION T flushed(T value)
+{
+  return value > smallest<Real> ? value : T{};
+}
+
 /// Adds an integer to the bits of a floating-point value.
 template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T add_to_bits(T value, int amount)
@@ -122,6 +140,13 @@ template <class T>
 KOKKOS_FORCEINLINE_FUNCTION T next_up(T value)
 {
   return add_to_bits(value, 1);
+}
+
+/// The same, but never a denormal number, so that every thread finds it above `value`.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real next_normal_up(Real value)
+{
+  return next_up(max(smallest<Real>, value));
 }
 
 /// The next floating-point number below a positive one.

@@ -10,8 +10,9 @@
 //
 // The relaxation lowers labels rather than depths. A label is that minimum, rounded up to the next
 // floating-point number. Labels thus fall strictly along every path, even through a vacuum, so that
-// equally cheap steps can form no loop. The labels live in the field of tau, where the final depths
-// serve as the labels of their cells. Chain integration then replaces the other labels with depths.
+// equally cheap steps can form no loop. They skip the denormal numbers, which a thread may take for
+// zero. The labels live in the field of tau, where the final depths serve as the labels of their
+// cells. Chain integration then replaces the other labels with depths.
 #pragma once
 
 #include <moda/grid/stages/cell_front.hpp>
@@ -32,7 +33,7 @@ KOKKOS_FORCEINLINE_FUNCTION Real turning_cost(Cell step, Cell chosen)
   return max(norm(a) - dot(a, b) / chosen_length, Real{0});
 }
 
-/// The paper's loop rule starts from this label. The numbers that follow 0 are denormal, and slow.
+/// The paper's loop rule gives this label to all cells that are not blocked.
 inline constexpr double first_turning_label = 1;
 
 namespace plain {
@@ -81,7 +82,7 @@ void relax_labels(Grid<Real> const& grid, CellFront& front, Cost const& cost,
           }
         }
         if (least < unknown<Real>) {
-          at(labels, cell) = next_up(least);
+          at(labels, cell) = next_normal_up(least);
           next.add(cell);
         }
       });
@@ -100,7 +101,7 @@ void relax_labels(Grid<Real> const& grid, CellFront& front, Cost const& cost,
           if (current <= label) { // No step costs less than nothing.
             continue;
           }
-          Real const offer = next_up(label + cost(neighbour, grid.steps(s)));
+          Real const offer = next_normal_up(label + cost(neighbour, grid.steps(s)));
           if (offer < current) {
             Kokkos::atomic_fetch_min(&at(labels, neighbour), offer);
             next.add(neighbour);

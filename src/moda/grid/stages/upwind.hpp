@@ -11,6 +11,11 @@
 //
 // A cell has six sides. Sides 2a and 2a + 1 are the low and the high one on the caller's axis a, so
 // that sums round alike in every layout. An edge joins a cell to the neighbour on one side.
+//
+// The cells are updated until no bit changes, and by any thread. An update must therefore give the
+// same bits whether or not its thread flushes denormal numbers, or the threads would undo each
+// other's work for ever. So denormal opacities count as a vacuum, and the costs of the edges keep
+// clear of the denormal numbers, as do their inverses.
 #pragma once
 
 #include <moda/mesh/steps.hpp>
@@ -28,12 +33,18 @@ KOKKOS_FORCEINLINE_FUNCTION auto const& step_to_side(Stencil const& stencil, int
       step_code(way * int{axis == 0}, way * int{axis == 1}, way * int{axis == 2}));
 }
 
+/// An edge holds this multiple of its cost. A cost whose inverse would be denormal thus overflows.
+inline constexpr int cost_scale = 4;
+
 template <class Values>
 struct Edge {
   /// The optical depth at the far end. It is infinite beyond the grid.
   Values depth;
-  /// The optical depth along the edge, which is never zero.
-  Values cost;
+  /// The optical depth along the edge, times `cost_scale`. It is never zero.
+  Values scaled_cost;
+
+  KOKKOS_FORCEINLINE_FUNCTION Values cost() const { return scaled_cost / cost_scale; }
+  KOKKOS_FORCEINLINE_FUNCTION Values inverse_cost() const { return cost_scale / scaled_cost; }
 };
 
 /// The share of an edge to an escape cell that lies inside the matter. It is a half at a flat face.
@@ -83,17 +94,19 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Values> edge_along(Stencil const& stencil, Cell
   if (!contains(stencil.size, to)) {
     return {constant<Values>(infinity<Real>), constant<Values>(1)};
   }
-  Values const own = stencil.opacity(from);
-  Values both_ends = own + stencil.opacity(to);
+  Values const own = flushed<Real>(stencil.opacity(from));
+  Values both_ends = own + flushed<Real>(stencil.opacity(to));
   auto const escapes = stencil.escapes(to);
   if constexpr (Rule == AtSurface::endless) {
     both_ends = escapes ? constant<Values>(infinity<Real>) : both_ends;
   } else if (any(escapes && !stencil.escapes(from))) {
-    both_ends = escapes ? 2 * own * share_inside(stencil, from, step.offset) : both_ends;
+    Values const inside = flushed<Real>(2 * own * share_inside(stencil, from, step.offset));
+    both_ends = escapes ? inside : both_ends;
   }
   Real const half_length = 2 * step.weight;
+  Values const scaled_cost = cost_scale * half_length * stretch * both_ends;
   return {stencil.depth(to),
-          max(half_length * stretch * both_ends, constant<Values>(smallest<Real>))};
+          max(scaled_cost, constant<Values>(cost_scale * clear_of_denormals<Real>))};
 }
 
 /// Solves the upwind equation for tau, given one edge on each axis:
@@ -106,7 +119,8 @@ KOKKOS_FORCEINLINE_FUNCTION Values solve_quadratic(Edge<Values> const (&edges)[3
 {
   Values const zero{};
   auto const infinite = constant<Values>(infinity<double>);
-  Values const inverse_cost[3] = {1 / edges[0].cost, 1 / edges[1].cost, 1 / edges[2].cost};
+  Values const inverse_cost[3] = {edges[0].inverse_cost(), edges[1].inverse_cost(),
+                                  edges[2].inverse_cost()};
 
   // An edge counts if its depth lies below the tau that the lower edges alone would give, by more
   // than rounding can explain. The weight of an edge that does not count is zero.
@@ -155,8 +169,8 @@ KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cel
   for (int axis = 0; axis < 3; ++axis) {
     auto const a = edge_along<rule>(stencil, cell, step_to_side(stencil, 2 * axis), stretch);
     auto const b = edge_along<rule>(stencil, cell, step_to_side(stencil, 2 * axis + 1), stretch);
-    low[axis] = {min(a.depth, b.depth), a.depth < b.depth ? a.cost : b.cost};
-    high[axis] = {max(a.depth, b.depth), a.depth < b.depth ? b.cost : a.cost};
+    low[axis] = {min(a.depth, b.depth), a.depth < b.depth ? a.scaled_cost : b.scaled_cost};
+    high[axis] = {max(a.depth, b.depth), a.depth < b.depth ? b.scaled_cost : a.scaled_cost};
   }
   Values result = solve_quadratic(low);
 
@@ -204,8 +218,8 @@ KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil con
       auto const& step = step_to_side(stencil, side);
       auto const near = edge_along<AtSurface::share_inside>(stencil, cell, step, one);
       auto const far = edge_along<AtSurface::endless>(stencil, cell + step.offset, step, one);
-      Values const slope = min(one, (own - near.depth) / near.cost);
-      Values const slope_behind = min(one, (near.depth - far.depth) / far.cost);
+      Values const slope = min(one, (own - near.depth) / near.cost());
+      Values const slope_behind = min(one, (near.depth - far.depth) / far.cost());
       Values const extrapolated =
           slope_behind > 0 ? max(slope + (slope - slope_behind) / 2, zero) : slope;
       // The steeper side is the upwind one.

@@ -119,6 +119,7 @@ struct RelaxLabels : Fields<Real> {
     auto least = label_to_beat;
     try_steps<L, C>(*this, first, rows, label_to_beat,
                     [&](Step<Real> const& /*step*/, auto total) { least = min(total, least); });
+    least = max(least, L::all(smallest<Real>)); // This is the floor of `next_normal_up`.
     auto const is_lower = least < label_to_beat;
     if (Store && any(is_lower)) {
       this->tau.template store<L>(first, is_lower ? next_up(least) : label);
@@ -159,15 +160,36 @@ struct RelaxLabels : Fields<Real> {
     } else {
       total += this->template depth_of_step<Lanes<Real, 1>>(cell, step);
     }
-    if (total < next_down(this->tau[cell])) {
-      this->tau[cell] = next_up(total);
+    Real const offer = next_normal_up(total);
+    if (offer < this->tau[cell]) {
+      this->tau[cell] = offer;
       return true;
     }
     return false;
   }
 };
 
-/// Points each of `cells` along the step that gave it its label. Of several, the lowest code wins.
+/// Points a cell along its cheapest step to a lower label. Of several, the lowest code wins.
+template <Cost C, class Real>
+MODA_OUT_OF_LINE void compare_all_steps(Fields<Real> const& fields, Cell cell)
+{
+  int cheapest = no_step;
+  Real least = infinity<Real>;
+  // With one lane, only the steps to a lower label are tried.
+  try_steps<Lanes<Real, 1>, C>(fields, cell, rows_between(cell, Cell{}, fields.size),
+                               fields.tau[cell], [&](Step<Real> const& step, Real total) {
+                                 bool const wins_tie =
+                                     total == least && cheapest != no_step && step.code < cheapest;
+                                 if (total < least || wins_tie) {
+                                   least = total;
+                                   cheapest = step.code;
+                                 }
+                               });
+  fields.successors[cell] = static_cast<std::uint8_t>(cheapest);
+}
+
+/// Does the same for each of `cells`, but faster. A label tells the least total, so it is enough to
+/// look for the steps that have that total.
 template <class L, Cost C, class Real>
 KOKKOS_FORCEINLINE_FUNCTION void choose_cheapest_step(Fields<Real> const& fields, Cell first,
                                                       Word cells)
@@ -180,9 +202,15 @@ KOKKOS_FORCEINLINE_FUNCTION void choose_cheapest_step(Fields<Real> const& fields
                   [&](Step<Real> const& step, auto total) {
                     best = total == least ? min(best, L::all_integers(step.code)) : best;
                   });
-  best = best == step_codes ? L::all_integers(no_step) : best;
   fields.template store_successors<L>(
       first, L::mask(cells) ? best : fields.template load_successors<L>(first));
+
+  // The lowest label stands for all totals up to `smallest`. And no step may have the total of a
+  // label if only one of two threads flushes denormal numbers: this one, or the one that set it.
+  Word const undecided = L::bits(least <= smallest<Real>) | L::bits(best == step_codes);
+  for (int const k : SetBits{undecided & cells}) {
+    compare_all_steps<C>(fields, first + Cell{0, 0, k});
+  }
 }
 
 } // namespace

@@ -53,6 +53,16 @@ Frame find_frame(ExecutionSpace const& space, Particles<Real> const& particles)
   return {origin, unit, {differs(sides.x), differs(sides.y), differs(sides.z)}};
 }
 
+/// Turns a coordinate that is next to nothing into zero. The build counts particles and neighbours
+/// in one kernel, and places them in the next. Two threads must therefore agree on each comparison,
+/// even if only one of them flushes denormal numbers.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real to_coordinate(double value)
+{
+  auto const rounded = static_cast<Real>(value);
+  return magnitude(rounded) < clear_of_denormals<Real> ? 0 : rounded;
+}
+
 /// The first axis along which a box is longest.
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION int longest_axis(Vec<Real> sides)
@@ -148,7 +158,7 @@ struct Level {
     }
     Vec<Real> const sides = bounds.sides();
     int const axis = longest_axis(sides);
-    auto const mean = static_cast<Real>(sum[axis] / (span.end - span.begin));
+    auto const mean = to_coordinate<Real>(sum[axis] / (span.end - span.begin));
     // The mean may round onto a face of the box, but the cut must leave particles on both sides.
     span.cut = mean > bounds.low[axis] ? min(mean, bounds.high[axis]) : bounds.high[axis];
     // Particles so close that their distance underflows count as coincident.
@@ -321,7 +331,9 @@ void make_root(ExecutionSpace const& space, Particles<Real> const& particles,
         Vec<double> const given{positions(i, 0), positions(i, 1),
                                 positions.extent(1) > 2 ? positions(i, 2) : Real{0}};
         Vec<double> const position = times_each(scale, given - frame.origin);
-        tree.members(i) = {position.template as<Real>(), static_cast<int>(i)};
+        Vec<Real> const rounded{to_coordinate<Real>(position.x), to_coordinate<Real>(position.y),
+                                to_coordinate<Real>(position.z)};
+        tree.members(i) = {rounded, static_cast<int>(i)};
         if (i == 0) {
           spans(0).begin = 0;
           spans(0).end = tree.particle_count;

@@ -46,7 +46,7 @@ struct RelaxLeafLabels {
   {
     TreeStep<Real> unused{};
     Real const least = cheapest(leaf, unused);
-    return least < infinity<Real> ? next_up(least) : least;
+    return least < infinity<Real> ? next_normal_up(least) : least;
   }
 
   KOKKOS_FUNCTION bool concerns(int other, int /*leaf*/, Real label) const

@@ -28,7 +28,8 @@ struct Steps {
 /// Tells whether the chain from a cell runs into a loop.
 ///
 /// Once the sums have been checked, no step leads to a larger depth. A step along which the depth
-/// falls is then on no loop, so only level stretches, as in a vacuum, need to be walked.
+/// falls is then on no loop, so only level stretches, as in a vacuum, need to be walked. All
+/// depths within the error of underflow count as one level.
 template <class Real>
 struct LoopTest {
   using Word = std::uint64_t;
@@ -38,6 +39,7 @@ struct LoopTest {
   Cells cells;
   Steps step_of;
   Field<Real> tau;
+  double underflow;
   /// One bit for each cell that is known to leave its level, so that no stretch is walked twice.
   BitSet cleared;
   /// In the halo, this flags the cells that their own rank has found to leave their level.
@@ -64,7 +66,11 @@ struct LoopTest {
     if (!cells.own.has(cell)) {
       return at(confirmed, cell) != 0;
     }
-    if (cells.escapes(cell) || at(tau, cell + step_of(cell)) < at(tau, cell)) {
+    if (cells.escapes(cell)) {
+      return true;
+    }
+    double const depth = at(tau, cell);
+    if (depth > underflow && at(tau, cell + step_of(cell)) < at(tau, cell)) {
       return true;
     }
     Index const place = flatten(cells.held, cell);
@@ -81,15 +87,17 @@ Index count_loop_cells(CheckedGrid const& grid, Field<Real> const& tau, Steps co
   typename Test::BitSet const cleared(
       Kokkos::view_alloc(grid.space, std::string("moda::verify::cleared")),
       volume(grid.cells.held) / Test::word_bits + 1);
+  double const underflow = underflow_of<Real>(grid);
   if (!grid.fill_halo) {
-    return grid.count("moda::verify::loops", Test{grid.cells, step_of, tau, cleared, {}});
+    return grid.count("moda::verify::loops",
+                      Test{grid.cells, step_of, tau, underflow, cleared, {}});
   }
 
   // A level stretch that runs on into another block counts as a loop until that block's rank has
   // confirmed it. Each round carries the confirmations one block further. Whatever is left when a
   // round brings no progress is a true loop.
   Flags const confirmed = grid.make_flags("moda::verify::confirmed");
-  Test const is_on_loop{grid.cells, step_of, tau, cleared, confirmed};
+  Test const is_on_loop{grid.cells, step_of, tau, underflow, cleared, confirmed};
   Index before = -1;
   while (true) {
     Index const unconfirmed = grid.count(
@@ -114,7 +122,7 @@ Index count_wrong_sums(CheckedGrid const& grid, Field<Real> const& kappa, Field<
   support::EscapeTest const escapes = grid.cells.escapes;
   StepCost<Real> const cost(grid, kappa);
   double const rounding = 4 * std::numeric_limits<Real>::epsilon();
-  double const underflow = std::numeric_limits<Real>::min();
+  double const underflow = underflow_of<Real>(grid);
   return grid.count(
       "moda::verify::sums", KOKKOS_LAMBDA(Cell cell) {
         if (escapes(cell)) {
@@ -128,7 +136,7 @@ Index count_wrong_sums(CheckedGrid const& grid, Field<Real> const& kappa, Field<
             support::magnitude(depth - expected) <= rounding * expected + underflow;
         // Not even rounding may raise the depth along a step, since the test for loops relies on
         // it.
-        return !is_near || depth < next_depth;
+        return !is_near || support::max(depth, underflow) < next_depth;
       });
 }
 

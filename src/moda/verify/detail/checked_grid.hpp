@@ -11,6 +11,7 @@
 #include <moda/verify/faults.hpp>
 
 #include <functional>
+#include <limits>
 
 namespace moda::verify::detail {
 
@@ -100,6 +101,22 @@ struct CheckedGrid {
     return flags;
   }
 };
+
+/// The error that underflow can leave in a depth, since any thread may flush denormal numbers to
+/// zero. Such a thread loses the denormal opacities along a path. It also loses denormal terms of a
+/// sum, which count until the sum is 1 / epsilon times as large, and the eikonal scheme charges a
+/// few times that much for a step through a vacuum.
+template <class Real>
+double underflow_of(CheckedGrid const& grid)
+{
+  using Limits = std::numeric_limits<Real>;
+  Cell const size = grid.cells.whole;
+  double const least = Limits::min();
+  double const lost_across_grid = least * grid.spacing[0] * size.i +
+                                  least * grid.spacing[1] * size.j +
+                                  least * grid.spacing[2] * size.k;
+  return 16 * (lost_across_grid + least / Limits::epsilon());
+}
 
 /// Adds a fault, unless no cell has it.
 inline void add_fault(Faults& faults, char const* fault, Index cells)

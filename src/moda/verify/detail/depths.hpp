@@ -8,18 +8,23 @@ namespace moda::verify::detail {
 template <class Real>
 Faults check_depths(CheckedGrid const& grid, Field<Real> const& tau)
 {
-  auto const boundary = static_cast<Real>(grid.options.tau_boundary);
+  // A thread may have flushed a denormal tau_boundary to zero, so all depths up to the least normal
+  // number count as equal.
+  Real const least = support::smallest<Real>;
+  Real const boundary = support::max(least, static_cast<Real>(grid.options.tau_boundary));
   support::EscapeTest const escapes = grid.cells.escapes;
 
   // NaN fails both comparisons, so it counts as out of range.
   Index const out_of_range = grid.count(
       "moda::verify::depths_in_range", KOKKOS_LAMBDA(Cell cell) {
-        bool const in_range = at(tau, cell) >= boundary && at(tau, cell) < support::infinity<Real>;
-        return !in_range;
+        Real const depth = at(tau, cell);
+        bool const is_a_depth = depth >= 0 && depth < support::infinity<Real>;
+        return !is_a_depth || support::max(least, depth) < boundary;
       });
   Index const wrong_escape_cells = grid.count(
-      "moda::verify::escape_depths",
-      KOKKOS_LAMBDA(Cell cell) { return at(tau, cell) != boundary && escapes(cell); });
+      "moda::verify::escape_depths", KOKKOS_LAMBDA(Cell cell) {
+        return support::max(least, at(tau, cell)) != boundary && escapes(cell);
+      });
 
   Faults faults;
   add_fault(faults, "tau is not finite, or is below tau_boundary,", out_of_range);

@@ -19,7 +19,7 @@ Faults check_least_cost(CheckedGrid const& grid, Field<Real> const& kappa, Field
   // Relaxation charges a rounding for each step, so that a path of many steps may lose a near tie.
   double const steps_across = cells.whole.i + cells.whole.j + cells.whole.k;
   double const rounding = 1e-5 + 100 * steps_across * std::numeric_limits<Real>::epsilon();
-  double const underflow = std::numeric_limits<Real>::min();
+  double const underflow = underflow_of<Real>(grid);
 
   Index const improvable = grid.count(
       "moda::verify::least_cost", KOKKOS_LAMBDA(Cell cell) {

@@ -34,7 +34,7 @@ Faults check_rays(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real>
   // Each step of a ray may round.
   double const steps_across = cells.whole.i + cells.whole.j + cells.whole.k;
   double const rounding = (4 + steps_across) * std::numeric_limits<Real>::epsilon();
-  double const underflow = std::numeric_limits<Real>::min();
+  double const underflow = underflow_of<Real>(grid);
 
   Index const wrong = grid.count(
       "moda::verify::rays", KOKKOS_LAMBDA(Cell cell) {

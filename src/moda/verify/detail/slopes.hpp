@@ -19,7 +19,6 @@ struct SlopeTest {
   static constexpr double most_shortening = 10;
 
   static constexpr double rounding = 8 * std::numeric_limits<Real>::epsilon();
-  static constexpr double smallest = std::numeric_limits<Real>::min();
 
   /// The least and the most that a slope can be, given the rounding of the depths.
   struct Bounds {
@@ -29,6 +28,7 @@ struct SlopeTest {
   Cells cells;
   StepCost<Real> cost;
   Field<Real> tau;
+  double underflow;
 
   KOKKOS_FUNCTION bool operator()(Cell cell) const
   {
@@ -64,11 +64,11 @@ struct SlopeTest {
       full_cost = cost.length(step) * cost.opacity(cell);
       shortening = most_shortening;
     }
-    full_cost = support::max(full_cost, smallest); // In a vacuum it would be zero.
+    full_cost = support::max(full_cost, support::smallest<double>); // In a vacuum it would be zero.
 
     double const depth = at(tau, cell);
     double const fall = depth - at(tau, neighbour);
-    double const slack = rounding * depth + 4 * smallest;
+    double const slack = rounding * depth + underflow;
     return {support::max(0.0, (fall - slack) / full_cost),
             support::max(0.0, (fall + slack) / full_cost * shortening)};
   }
@@ -95,7 +95,7 @@ inline Cells with_masked_halo(CheckedGrid const& grid)
 template <class Real>
 Faults check_slopes(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real> const& tau)
 {
-  SlopeTest<Real> is_wrong{grid.cells, StepCost<Real>(grid, kappa), tau};
+  SlopeTest<Real> is_wrong{grid.cells, StepCost<Real>(grid, kappa), tau, underflow_of<Real>(grid)};
   if (grid.fill_halo) {
     is_wrong.cells = with_masked_halo(grid);
   }
