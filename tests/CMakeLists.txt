@@ -25,6 +25,7 @@ moda_add_tests(moda_tests
   front/front_test.cpp
   grid/bins_test.cpp
   grid/denormals_test.cpp
+  grid/eikonal_surface_test.cpp
   grid/fields_test.cpp
   grid/loops_test.cpp
   grid/methods_test.cpp
@@ -41,6 +42,7 @@ moda_add_tests(moda_tests
   support/scene.cpp
   verify/grid_test.cpp
   verify/search_test.cpp
+  verify/slopes_test.cpp
 )
 target_link_libraries(moda_tests PRIVATE moda::moda)
 if(NOT moda_on_device)

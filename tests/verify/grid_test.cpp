@@ -164,7 +164,10 @@ TEST_F(GridChecks, FailSlopesThatAreNotTheOpacity)
 {
   // Between two walls, the depth rises by the opacity with each cell.
   scene = Scene({1, 1, 21}, [](Triple) { return 2; });
-  solution.tau = shortest_depths(scene);
+  for (Index k = 1; k < 20; ++k) {
+    solution.tau[k] = scene.options.tau_boundary + 2 * (double(std::min(k, 20 - k)) - 0.5);
+  }
+  solution.tau[0] = solution.tau[20] = scene.options.tau_boundary;
   EXPECT_THAT(checker().check_slopes(kappa(), tau()), IsEmpty());
   for (double const opacity : {1.0, 3.0}) {
     scene.kappa.assign(scene.size(), opacity);

@@ -75,7 +75,7 @@ public:
   Faults check_least_cost(Field const& kappa, Field const& tau) const;
 
   /// For Method::eikonal. In each cell the upwind slope of the depth is from 0.79 to 1.78 times
-  /// the opacity. A step to an escape cell may be as short as a tenth of its length.
+  /// the opacity. A step to an escape cell ends at the surface of the escape cells.
   Faults check_slopes(Field const& kappa, Field const& tau) const;
 
   /// For Rays::local and Rays::local_shared. In about 4,000 cells spread over the grid, the depth

@@ -18,6 +18,7 @@
 // clear of the denormal numbers, as do their inverses.
 #pragma once
 
+#include <moda/grid/stages/escape_surface.hpp>
 #include <moda/mesh/steps.hpp>
 
 namespace moda::detail {
@@ -33,6 +34,19 @@ KOKKOS_FORCEINLINE_FUNCTION auto const& step_to_side(Stencil const& stencil, int
       step_code(way * int{axis == 0}, way * int{axis == 1}, way * int{axis == 2}));
 }
 
+/// Whether the cells are narrower along some other axis than along this step.
+template <class Stencil, class Real>
+KOKKOS_FORCEINLINE_FUNCTION bool is_long(Stencil const& stencil, Step<Real> const& step)
+{
+  for (int axis = 0; axis < 3; ++axis) {
+    Step<Real> const& other = step_to_side(stencil, 2 * axis);
+    if (other.is_allowed() && other.weight < step.weight) {
+      return true;
+    }
+  }
+  return false;
+}
+
 /// An edge holds this multiple of its cost. A cost whose inverse would be denormal thus overflows.
 inline constexpr int cost_scale = 4;
 
@@ -45,68 +59,76 @@ struct Edge {
 
   KOKKOS_FORCEINLINE_FUNCTION Values cost() const { return scaled_cost / cost_scale; }
   KOKKOS_FORCEINLINE_FUNCTION Values inverse_cost() const { return cost_scale / scaled_cost; }
+
+  /// The depth by this edge alone, which lies strictly above that at its far end.
+  KOKKOS_FORCEINLINE_FUNCTION Values depth_at_start() const
+  {
+    return max(next_up(depth), depth + cost());
+  }
 };
 
-/// The share of an edge to an escape cell that lies inside the matter. It is a half at a flat face.
-///
-/// Paths would cut the corners of a staircase of cells. So the escape cells are smoothed with the
-/// weights (1, 2, 1) / 4 along each axis, and the surface lies where the result reaches one half.
-template <class Stencil>
-MODA_OUT_OF_LINE KOKKOS_FUNCTION typename Stencil::Values share_inside(Stencil const& stencil,
-                                                                       Cell from, Cell along)
+/// The edge that lies along a step, given the sum of the opacities at its ends. It costs `stretch`
+/// times their trapezoid.
+template <class Real, class Values>
+KOKKOS_FORCEINLINE_FUNCTION Edge<Values> make_edge(Values depth, Step<Real> const& step,
+                                                   Values stretch, Values both_ends)
 {
-  using Values = typename Stencil::Values;
-  Cell const across{along.j, along.k, along.i};
-  Cell const upward{along.k, along.i, along.j};
-  Cell const last = stencil.size - Cell{1, 1, 1};
-
-  // The four planes lie behind the cell, at it, at the escape cell and beyond that.
-  Values planes[4] = {};
-  for (int plane = 0; plane < 4; ++plane) {
-    for (int a = -1; a <= 1; ++a) {
-      for (int b = -1; b <= 1; ++b) {
-        Cell const cell = from + (plane - 1) * along + a * across + b * upward;
-        Cell const inside{clamp(cell.i, 0, last.i), clamp(cell.j, 0, last.j),
-                          clamp(cell.k, 0, last.k)};
-        auto const weight = constant<Values>((2 - a * a) * (2 - b * b) / 64.0);
-        planes[plane] += stencil.escapes(inside) ? weight : Values{};
-      }
-    }
-  }
-  Values const here = planes[0] + 2 * planes[1] + planes[2];
-  Values const there = planes[1] + 2 * planes[2] + planes[3];
-  Values const share = (constant<Values>(0.5) - here) / max(there - here, constant<Values>(0.01));
-  return clamp(share, constant<Values>(0.1), constant<Values>(1));
+  Real const half_length = 2 * step.weight;
+  Values const scaled_cost = cost_scale * half_length * stretch * both_ends;
+  return {depth, max(scaled_cost, constant<Values>(cost_scale * clear_of_denormals<Real>))};
 }
 
-/// What an edge to an escape cell costs.
-enum class AtSurface {
-  share_inside, ///< It ends at the surface, which takes a wider stencil to find.
-  endless       ///< It costs infinity, and no cell is read but the two ends.
-};
+/// The edge that is never upwind.
+template <class Values>
+KOKKOS_FORCEINLINE_FUNCTION Edge<Values> no_edge()
+{
+  return {constant<Values>(infinity<double>), constant<Values>(1)};
+}
 
-/// The edge from a cell along a step. It costs `stretch` times the trapezoid of the opacities.
-template <AtSurface Rule, class Stencil, class Real, class Values>
+/// The edge from a cell along a step. If it leads to an escape cell, it ends at their surface.
+///
+/// The shortest way to the face of a box is straight across it. The upwind equation would join that
+/// edge with others, as if the surface lay at a slant, and so cut off the box's corners. Such an
+/// edge therefore does not count. It lowers `depth_by_face` to the depth by that way alone.
+template <class Stencil, class Real, class Values>
 KOKKOS_FORCEINLINE_FUNCTION Edge<Values> edge_along(Stencil const& stencil, Cell from,
-                                                    Step<Real> const& step, Values stretch)
+                                                    Step<Real> const& step, Values stretch,
+                                                    Values& depth_by_face)
 {
   Cell const to = from + step.offset;
   if (!contains(stencil.size, to)) {
-    return {constant<Values>(infinity<Real>), constant<Values>(1)};
+    return no_edge<Values>();
   }
   Values const own = flushed<Real>(stencil.opacity(from));
   Values both_ends = own + flushed<Real>(stencil.opacity(to));
+  Values depth = stencil.depth(to);
   auto const escapes = stencil.escapes(to);
-  if constexpr (Rule == AtSurface::endless) {
-    both_ends = escapes ? constant<Values>(infinity<Real>) : both_ends;
-  } else if (any(escapes && !stencil.escapes(from))) {
-    Values const inside = flushed<Real>(2 * own * share_inside(stencil, from, step.offset));
-    both_ends = escapes ? inside : both_ends;
+  if (any(escapes && !stencil.escapes(from))) {
+    Crossing<Values> const crossing = find_crossing(stencil, from, to, is_long(stencil, step));
+    both_ends = escapes ? flushed<Real>(2 * own * crossing.share) : both_ends;
+
+    auto const ends_at_face = escapes && crossing.is_face;
+    Edge<Values> const straight = make_edge(depth, step, constant<Values>(1), both_ends);
+    depth_by_face = ends_at_face ? min(straight.depth_at_start(), depth_by_face) : depth_by_face;
+    depth = ends_at_face ? no_edge<Values>().depth : depth;
   }
-  Real const half_length = 2 * step.weight;
-  Values const scaled_cost = cost_scale * half_length * stretch * both_ends;
-  return {stencil.depth(to),
-          max(scaled_cost, constant<Values>(cost_scale * clear_of_denormals<Real>))};
+  return make_edge(depth, step, stretch, both_ends);
+}
+
+/// The same without a stretch, for a caller that needs no edge to an escape cell. Such an edge
+/// costs infinity, and no cell is read but the two ends.
+template <class Stencil, class Real>
+KOKKOS_FORCEINLINE_FUNCTION auto edge_within_matter(Stencil const& stencil, Cell from,
+                                                    Step<Real> const& step)
+{
+  using Values = typename Stencil::Values;
+  Cell const to = from + step.offset;
+  if (!contains(stencil.size, to)) {
+    return no_edge<Values>();
+  }
+  Values both_ends = flushed<Real>(stencil.opacity(from)) + flushed<Real>(stencil.opacity(to));
+  both_ends = stencil.escapes(to) ? constant<Values>(infinity<Real>) : both_ends;
+  return make_edge(stencil.depth(to), step, constant<Values>(1), both_ends);
 }
 
 /// Solves the upwind equation for tau, given one edge on each axis:
@@ -123,9 +145,11 @@ KOKKOS_FORCEINLINE_FUNCTION Values solve_quadratic(Edge<Values> const (&edges)[3
                                   edges[2].inverse_cost()};
 
   // An edge counts if its depth lies below the tau that the lower edges alone would give, by more
-  // than rounding can explain. The weight of an edge that does not count is zero.
+  // than rounding can explain. The weight of an edge that does not count is zero. Such an edge
+  // may still lie just below tau, and be far cheaper than the others, so it sets a ceiling.
   Values weight[3];
   Values highest = zero;
+  Values ceiling = infinite;
   MODA_UNROLL
   for (int axis = 0; axis < 3; ++axis) {
     Values const depth = edges[axis].depth;
@@ -137,6 +161,7 @@ KOKKOS_FORCEINLINE_FUNCTION Values solve_quadratic(Edge<Values> const (&edges)[3
     auto const counts = depth < infinite && from_others < constant<Values>(0.9999);
     weight[axis] = counts ? inverse_cost[axis] : zero;
     highest = counts ? max(depth, highest) : highest;
+    ceiling = counts ? ceiling : min(edges[axis].depth_at_start(), ceiling);
   }
 
   // With tau = highest + x * least_cost, the equation is a x^2 + 2 b x = c. In these units no
@@ -155,24 +180,26 @@ KOKKOS_FORCEINLINE_FUNCTION Values solve_quadratic(Edge<Values> const (&edges)[3
   }
   Values const tau = highest + least_cost * c / (b + square_root(b * b + a * c));
   // If no edge counts, tau is NaN, and `min` returns its second argument.
-  return min(max(next_up(highest), tau), infinite);
+  return min(max(next_up(highest), tau), ceiling);
 }
 
 /// The depth of a cell by its neighbours: the least over the choices of one side on each axis.
 template <class Stencil, class Values>
 KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cell, Values stretch)
 {
-  constexpr auto rule = AtSurface::share_inside;
+  auto depth_by_face = constant<Values>(infinity<double>);
   Edge<Values> low[3];
   Edge<Values> high[3];
   MODA_UNROLL
   for (int axis = 0; axis < 3; ++axis) {
-    auto const a = edge_along<rule>(stencil, cell, step_to_side(stencil, 2 * axis), stretch);
-    auto const b = edge_along<rule>(stencil, cell, step_to_side(stencil, 2 * axis + 1), stretch);
+    auto const a =
+        edge_along(stencil, cell, step_to_side(stencil, 2 * axis), stretch, depth_by_face);
+    auto const b =
+        edge_along(stencil, cell, step_to_side(stencil, 2 * axis + 1), stretch, depth_by_face);
     low[axis] = {min(a.depth, b.depth), a.depth < b.depth ? a.scaled_cost : b.scaled_cost};
     high[axis] = {max(a.depth, b.depth), a.depth < b.depth ? b.scaled_cost : a.scaled_cost};
   }
-  Values result = solve_quadratic(low);
+  Values result = min(solve_quadratic(low), depth_by_face);
 
   // On a ridge both sides of an axis lie below the cell, and the higher one may be the cheaper. Bit
   // a of `choice` takes the higher side on axis a.
@@ -209,6 +236,7 @@ KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil con
   Values const zero{};
   auto const one = constant<Values>(1);
   Values const own = stencil.depth(cell);
+  auto depth_by_face = constant<Values>(infinity<double>);
   Values squares_on_edges = zero;
   Values squares_at_cell = zero;
   for (int axis = 0; axis < 3; ++axis) {
@@ -216,8 +244,8 @@ KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil con
     Values at_cell = zero;
     for (int side = 2 * axis; side < 2 * axis + 2; ++side) {
       auto const& step = step_to_side(stencil, side);
-      auto const near = edge_along<AtSurface::share_inside>(stencil, cell, step, one);
-      auto const far = edge_along<AtSurface::endless>(stencil, cell + step.offset, step, one);
+      auto const near = edge_along(stencil, cell, step, one, depth_by_face);
+      auto const far = edge_within_matter(stencil, cell + step.offset, step);
       Values const slope = min(one, (own - near.depth) / near.cost());
       Values const slope_behind = min(one, (near.depth - far.depth) / far.cost());
       Values const extrapolated =
@@ -232,7 +260,8 @@ KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil con
   // Where paths meet, or fan out from a corner, the slopes jump and say little.
   Values const stretch = clamp(square_root(squares_on_edges / squares_at_cell),
                                constant<Values>(0.8), constant<Values>(1.25));
-  return squares_at_cell > 0 ? stretch : one;
+  // A path that runs straight to a face does not bend.
+  return squares_at_cell > 0 && own < depth_by_face ? stretch : one;
 }
 
 } // namespace moda::detail
