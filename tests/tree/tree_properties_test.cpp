@@ -119,6 +119,66 @@ TEST_P(RandomCloud, ChainIntegrationIsASparseTriangularSolve)
   EXPECT_TRUE(all_near(to_host(again), depths_along(solver.paths(), cloud), 1e-12));
 }
 
+/// The cost of a step as docs/tree.md gives it.
+double cost_of_step(double length, double width_a, double kappa_a, double width_b, double kappa_b)
+{
+  if (kappa_a + kappa_b == 0) {
+    return 0;
+  }
+  double const g = 2 * std::sqrt(kappa_a * kappa_b) / (kappa_a + kappa_b);
+  return std::max(g, 1 - g) * std::min(length / (width_a + width_b), 2.0) *
+         (width_a * kappa_a + width_b * kappa_b);
+}
+
+TEST_P(RandomCloud, NoParticleHasACheaperStepToALeafThatItsOwnTouches)
+{
+  namespace detail = moda::detail;
+  cloud.options.paper = false;
+  moda::TreeSolver<double> solver({}, cloud.options);
+  auto const tau = cloud.solve(solver);
+  auto const order = mirrored(solver.paths().order);
+  auto const starts = mirrored(solver.paths().starts);
+  auto const steps = mirrored(solver.paths().leaf_steps);
+
+  detail::Tree<double> tree;
+  detail::Bisection<double> work;
+  detail::GraphStorage storage;
+  detail::bisect({}, cloud.particles<double>(), cloud.options.leaf_size, work, tree);
+  auto const graph = detail::connect_leaves({}, tree, storage);
+  auto const rows = mirrored(graph.row_map);
+  auto const entries = mirrored(graph.entries);
+  auto const leaves = mirrored(tree.leaves);
+  auto const members = mirrored(tree.members);
+
+  std::vector<double> mean(tree.leaf_count);
+  for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+    for (int i = starts(leaf); i < starts(leaf + 1); ++i) {
+      mean[leaf] += cloud.kappa[order(i)] / (starts(leaf + 1) - starts(leaf));
+    }
+  }
+  std::vector<double> depth(tree.leaf_count, cloud.options.tau_boundary);
+  for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+    for (int link = leaf; link >= 0; link = steps(link).leaf) {
+      int const next = steps(link).leaf;
+      depth[leaf] += steps(link).own_length * mean[link];
+      depth[leaf] += next >= 0 ? steps(link).next_length * mean[next] : 0;
+    }
+  }
+
+  for (int leaf = 0; leaf < tree.leaf_count; ++leaf) {
+    std::vector<int> targets(entries.data() + rows(leaf), entries.data() + rows(leaf + 1));
+    targets.push_back(leaf);
+    for (int i = starts(leaf); i < starts(leaf + 1); ++i) {
+      for (int const to : targets) {
+        double const cost =
+            cost_of_step(norm(members(i).position - leaves(to).centre), leaves(leaf).width,
+                         cloud.kappa[order(i)], leaves(to).width, mean[to]);
+        ASSERT_LE(tau[order(i)], (depth[to] + tree.frame.unit * cost) * (1 + 1e-12));
+      }
+    }
+  }
+}
+
 TEST_P(RandomCloud, UnitsThatDifferByAPowerOfTwoGiveTheSameDepths)
 {
   Cloud scaled = cloud;

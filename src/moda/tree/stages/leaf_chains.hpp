@@ -20,13 +20,19 @@ KOKKOS_FORCEINLINE_FUNCTION Reals widths_crossed(Reals length, Reals both_widths
 
 /// Opacity mostly falls exponentially, and the trapezoid rule overestimates that. This factor on it
 /// gives the geometric mean of the two ends, and returns to 1 for a contrast as high as a jump's.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real sag_factor(Real a, Real b)
+template <class Reals>
+KOKKOS_FORCEINLINE_FUNCTION Reals sag_factor(Reals a, Reals b)
 {
-  Real const ratio = a != b ? min(a, b) / max(a, b) : 1;
-  Real const geometric = 2 * std::sqrt(ratio) / (1 + ratio);
+  Reals const ratio = a != b ? min(a, b) / max(a, b) : constant<Reals>(1);
+  Reals const geometric = 2 * square_root(ratio) / (1 + ratio);
   return max(geometric, 1 - geometric);
 }
+
+/// The two lengths of a TreeStep, for one step or for a SIMD register of steps to the same leaf.
+template <class Reals>
+struct StepLengths {
+  Reals own, next;
+};
 
 template <class Real>
 struct LeafChains {
@@ -52,18 +58,28 @@ struct LeafChains {
     return tree.leaves(to).centre - tree.leaves(from).centre;
   }
 
-  /// Makes a step from a place in the leaf `from` that has the opacity `own_kappa`. The given
-  /// length is in the tree's units, and the stored ones are in the caller's.
-  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int to, Real length, Real own_kappa) const
+  /// Measures a step from a place in the leaf `from` that has the opacity `own_kappa`. The given
+  /// length is in the tree's units, and the returned ones are in the caller's.
+  template <class Reals>
+  KOKKOS_FORCEINLINE_FUNCTION StepLengths<Reals> lengths_of(int from, int to, Reals length,
+                                                            Reals own_kappa) const
   {
     Real const own = tree.leaves(from).width;
     Real const next = tree.leaves(to).width;
-    Real const factor = widths_crossed(length, own + next) * static_cast<Real>(tree.frame.unit);
+    Reals const factor =
+        widths_crossed(length, constant<Reals>(own + next)) * static_cast<Real>(tree.frame.unit);
     if (paper) {
-      return {to, factor * (own + next) / 2, factor * (own + next) / 2};
+      return {factor * (own + next) / 2, factor * (own + next) / 2};
     }
-    Real const sagged = factor * sag_factor(own_kappa, kappa(to));
-    return {to, sagged * own, sagged * next};
+    Reals const sagged = factor * sag_factor(own_kappa, constant<Reals>(kappa(to)));
+    return {sagged * own, sagged * next};
+  }
+
+  /// Makes that step.
+  KOKKOS_FORCEINLINE_FUNCTION Step step(int from, int to, Real length, Real own_kappa) const
+  {
+    StepLengths<Real> const lengths = lengths_of(from, to, length, own_kappa);
+    return {to, lengths.own, lengths.next};
   }
 
   /// The same from the centre of the leaf.
@@ -82,15 +98,22 @@ struct LeafChains {
     return {Step::out, length * static_cast<Real>(tree.frame.unit), 0};
   }
 
-  /// Eq. (9) for one step: the depth at its end plus its own. Every stage sums here, so that all of
-  /// them get the same bits.
+  /// Eq. (9) for a step to the leaf `to`: the depth at its end plus its own. Every stage sums here,
+  /// so that all of them get the same bits.
+  template <class Reals>
+  KOKKOS_FORCEINLINE_FUNCTION Reals depth_through(int to, StepLengths<Reals> const& lengths,
+                                                  Reals own_kappa) const
+  {
+    return depth_of(to) + (lengths.own * own_kappa + lengths.next * kappa(to));
+  }
+
+  /// The same for any step, which may also lead out.
   KOKKOS_FORCEINLINE_FUNCTION Real depth_by(Step const& way, Real own_kappa) const
   {
-    Real const own = way.own_length * own_kappa;
     if (way.leaf == Step::out) {
-      return tau_boundary + own;
+      return tau_boundary + way.own_length * own_kappa;
     }
-    return depth_of(way.leaf) + (own + way.next_length * kappa(way.leaf));
+    return depth_through(way.leaf, StepLengths<Real>{way.own_length, way.next_length}, own_kappa);
   }
 
   /// The unit vector along which a quantity falls fastest, by a least-squares fit to `fall(other)`,

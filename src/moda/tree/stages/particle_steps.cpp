@@ -46,21 +46,21 @@ struct ChooseParticleSteps {
     Reals const x = L::each([&](int i) { return member(i).position.x; });
     Reals const y = L::each([&](int i) { return member(i).position.y; });
     Reals const z = L::each([&](int i) { return member(i).position.z; });
-    auto const unit = static_cast<Real>(tree.frame.unit);
-    Real const width = tree.leaves(leaf).width;
-    Reals const own = L::each([&](int i) { return kappa(member(i).particle); }) * (width * unit);
+    Reals const own_kappa = L::each([&](int i) { return kappa(member(i).particle); });
 
     Reals least = L::all(infinity<Real>);
     Integers best = Integers{} + leaf;
     auto const consider = [&](int other) {
-      Leaf<Real> const next = tree.leaves(other);
-      Reals const dx = x - next.centre.x;
-      Reals const dy = y - next.centre.y;
-      Reals const dz = z - next.centre.z;
-      Reals const factor =
-          widths_crossed(square_root(dx * dx + dy * dy + dz * dz), L::all(width + next.width));
+      if (!any(chains.tau(other) < least)) { // No step costs less than nothing.
+        return;
+      }
+      Vec<Real> const centre = tree.leaves(other).centre;
+      Reals const dx = x - centre.x;
+      Reals const dy = y - centre.y;
+      Reals const dz = z - centre.z;
+      Reals const length = square_root(dx * dx + dy * dy + dz * dz);
       Reals const depth =
-          chains.tau(other) + factor * (own + chains.kappa(other) * (next.width * unit));
+          chains.depth_through(other, chains.lengths_of(leaf, other, length, own_kappa), own_kappa);
       best = depth < least ? Integers{} + other : best;
       least = min(depth, least);
     };
