@@ -25,7 +25,7 @@ std::vector<double> checked_depths(Cloud const& cloud, FlushMode const& mode)
   for (FlushMode const& checking : {no_thread_flushes, all_threads_flush}) {
     Flushing const flushing(checking);
     moda::verify::ParticleChecker<Real> const checker({}, particles, cloud.options);
-    EXPECT_THAT(checker.check_chains(kappa, tau, solver.paths()), testing::IsEmpty())
+    EXPECT_THAT(checker.check_own_chains(kappa, tau, solver.paths()), testing::IsEmpty())
         << "solved while " << mode.name << ", and checked while " << checking.name;
   }
   return to_host(tau);

@@ -1,14 +1,17 @@
-// The check of particles, on a tree of two leaves whose depths are worked out here.
+// The check of particles passes the solver's results, and names each way of tampering with them.
 #include "support/checks.hpp"
+#include "support/cloud.hpp"
 
-#include <moda/support/arrays.hpp>
 #include <moda/verify/particles.hpp>
 
 namespace testing_support::particle_checks {
 namespace {
 
+using moda::verify::Faults;
+using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
+using testing::IsEmpty;
 using Step = moda::TreeStep<double>;
 
 template <class T>
@@ -17,30 +20,156 @@ moda::support::Array<T> uploaded(std::vector<T> const& values)
   return moda::support::upload({}, "moda::test::list", values);
 }
 
-class ParticleChecks : public testing::Test {
-protected:
-  // The particles lie on a line. Leaf 0 holds the first two, at a mean x of 1, and steps to leaf 1.
-  // That holds the last two, with a mean x of 5 and a mean opacity of 2, and steps out at a depth
-  // of 0.01 + 1 * 2.
-  std::vector<double> xy{0, 0, 2, 0, 4, 0, 6, 0};
-  std::vector<double> kappa{5, 7, 3, 1};
-  std::vector<int> order{1, 0, 2, 3};
-  std::vector<Step> leaf_steps{{1, 2, 2}, {Step::out, 1, 0}};
-  std::vector<Step> particle_steps{{1, 1, 2}, {0, 1, 0}, {Step::out, 2, 0}, {Step::out, 0.5, 0}};
-  std::vector<double> tau{2.01 + 2 * 6 + 2 * 2 + 5, 2.01 + 7 + 2 * 2, 0.01 + 2 * 3, 0.01 + 0.5};
+template <class View>
+auto downloaded(View const& view)
+{
+  auto const host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, view);
+  return std::vector<typename View::non_const_value_type>(host.data(), host.data() + host.size());
+}
 
-  moda::verify::Faults faults() const
+/// A result in host arrays, which a test may tamper with.
+struct Result {
+  Cloud cloud;
+  std::vector<std::uint8_t> mask;
+  std::vector<int> order, starts;
+  std::vector<Step> leaf_steps, particle_steps;
+  std::vector<double> tau;
+
+  moda::Particles<double> particles() const
   {
-    auto const coordinates = uploaded(xy);
-    Kokkos::View<double**, Kokkos::LayoutRight> const positions(coordinates.data(), 4, 2);
-    moda::verify::ParticleChecker<double> const checker({}, {positions, {}, {}});
-    return checker.check_chains(uploaded(kappa), uploaded(tau),
-                                {uploaded(order), uploaded(std::vector{0, 2, 4}),
-                                 uploaded(leaf_steps), uploaded(particle_steps)});
+    auto all = cloud.particles<double>();
+    all.escape_mask = uploaded(mask);
+    return all;
+  }
+
+  void solve()
+  {
+    moda::TreeSolver<double> solver({}, cloud.options);
+    auto const depths = uploaded(cloud.kappa);
+    solver.solve(particles(), uploaded(cloud.kappa), depths);
+    tau = downloaded(depths);
+    order = downloaded(solver.paths().order);
+    starts = downloaded(solver.paths().starts);
+    leaf_steps = downloaded(solver.paths().leaf_steps);
+    particle_steps = downloaded(solver.paths().particle_steps);
+  }
+
+  double mean_opacity(int leaf) const
+  {
+    double sum = 0;
+    for (int place = starts[leaf]; place < starts[leaf + 1]; ++place) {
+      sum += cloud.kappa[order[place]];
+    }
+    return sum / (starts[leaf + 1] - starts[leaf]);
+  }
+
+  /// Makes the depths agree with the steps, so that only the steps can give a forgery away.
+  void sum_again()
+  {
+    for (int place = 0; place < cloud.size(); ++place) {
+      Step step = particle_steps[place];
+      double depth = step.own_length * cloud.kappa[order[place]];
+      for (; step.leaf != Step::out; step = leaf_steps[step.leaf]) {
+        depth += (step.next_length + leaf_steps[step.leaf].own_length) * mean_opacity(step.leaf);
+      }
+      tau[order[place]] = cloud.options.tau_boundary + depth;
+    }
+  }
+
+  /// Multiplies the lengths of the steps out, and of those to a leaf.
+  void scale(std::vector<Step>& steps, double out, double to_leaf)
+  {
+    for (Step& step : steps) {
+      double const factor = step.leaf == Step::out ? out : to_leaf;
+      step = {step.leaf, factor * step.own_length, factor * step.next_length};
+    }
+    sum_again();
+  }
+
+  /// The place of the particle that lies nearest to a point.
+  int place_near(Point const& point) const
+  {
+    auto const is_nearer = [&](int a, int b) {
+      return distance(cloud.positions[a], point) < distance(cloud.positions[b], point);
+    };
+    return static_cast<int>(std::min_element(order.begin(), order.end(), is_nearer) -
+                            order.begin());
+  }
+
+  int leaf_near(Point const& point) const
+  {
+    auto const after = std::upper_bound(starts.begin(), starts.end(), place_near(point));
+    return static_cast<int>(after - starts.begin()) - 1;
+  }
+
+  moda::verify::ParticleChecker<double> checker() const { return {{}, particles(), cloud.options}; }
+
+  moda::TreePaths<double> paths() const
+  {
+    return {uploaded(order), uploaded(starts), uploaded(leaf_steps), uploaded(particle_steps)};
+  }
+
+  Faults faults() const
+  {
+    return checker().check_chains(uploaded(cloud.kappa), uploaded(tau), paths());
+  }
+
+  Faults own_faults() const
+  {
+    return checker().check_own_chains(uploaded(cloud.kappa), uploaded(tau), paths());
   }
 };
 
-TEST_F(ParticleChecks, PassTheRightSums) { EXPECT_THAT(faults(), testing::IsEmpty()); }
+auto const too_short = HasSubstr("shorter than the way");
+auto const too_long = HasSubstr("longer than the way");
+auto const misses_surface = HasSubstr("do not end at the surface");
+auto const no_way_out = HasSubstr("neither through the surface nor to the mask");
+
+TEST(ParticleChecksOnALine, PassStepsThatAreWorkedOutHere)
+{
+  // The leaves have their centres at 1 and 5, so both are 4 wide, and their particles lie 2 apart.
+  // The surface is thus at -1 and 7. The mean opacities are 8 and 2, for which g is 0.8.
+  Result line;
+  for (auto const& [x, kappa] : {std::pair{0, 14}, {2, 2}, {4, 2}, {6, 2}}) {
+    line.cloud.add({double(x), 0, 0}, kappa);
+  }
+  line.cloud.options.leaf_size = 2;
+  line.cloud.options.method = moda::Method::shortest;
+  line.order = {1, 0, 2, 3};
+  line.starts = {0, 2, 4};
+  line.leaf_steps = {{1, 0.8 * 2, 0.8 * 2}, {Step::out, 2, 0}};
+  line.particle_steps = {{0, 0.4, 0.4}, {Step::out, 1, 0}, {1, 0.5, 0.5}, {Step::out, 1, 0}};
+  line.tau = {0.01 + 14, 0.01 + 4 + 1.6 * 10 + 0.4 * 10, 0.01 + 4 + 2, 0.01 + 2};
+  EXPECT_THAT(line.own_faults(), IsEmpty());
+}
+
+class ParticleChecks : public testing::Test, protected Result {
+protected:
+  ParticleChecks()
+  {
+    cloud = ball(2000);
+    cloud.options.tau_boundary = 0.01;
+    solve();
+  }
+
+  /// Masks the particles in a small ball, far below the surface.
+  void mask_the_middle()
+  {
+    for (Point const& position : cloud.positions) {
+      mask.push_back(distance(position) < 0.25 ? 1 : 0);
+    }
+    solve();
+  }
+
+  static constexpr Point middle{0, 0, 0};
+};
+
+TEST_F(ParticleChecks, PassTheSolversResultAndItsSumsTakenAgain)
+{
+  EXPECT_THAT(own_faults(), IsEmpty());
+  sum_again();
+  EXPECT_THAT(own_faults(), IsEmpty());
+}
 
 TEST_F(ParticleChecks, FailADepthThatIsOffByABillionth)
 {
@@ -52,33 +181,252 @@ TEST_F(ParticleChecks, FailANaN)
 {
   tau[2] = NAN;
   EXPECT_THAT(faults(), ElementsAre(HasSubstr("not finite")));
+  sum_again();
+  leaf_steps[leaf_near(middle)].own_length = NAN;
+  EXPECT_THAT(faults(), Contains(too_short));
 }
 
 TEST_F(ParticleChecks, FailALoop)
 {
-  leaf_steps[1] = {0, 2, 2};
+  int const leaf = leaf_near(middle);
+  Step const step = leaf_steps[leaf];
+  leaf_steps[step.leaf] = {leaf, step.next_length, step.own_length};
   EXPECT_THAT(faults(), ElementsAre(HasSubstr("never escapes")));
 }
 
-TEST_F(ParticleChecks, FailAStepThatIsLongerThanItsWay)
+TEST_F(ParticleChecks, FailAStepToNoLeaf)
 {
-  particle_steps[0].own_length += 1;
-  tau[1] += 7;
-  EXPECT_THAT(faults(), ElementsAre(HasSubstr("longer than the way")));
+  for (int const wrong : {-2, static_cast<int>(leaf_steps.size())}) {
+    particle_steps[0].leaf = wrong;
+    EXPECT_THAT(faults(), Contains(HasSubstr("leads to no leaf")));
+  }
 }
 
 TEST_F(ParticleChecks, FailAParticleInTwoLeavesOrInNone)
 {
-  for (int const wrong : {0, 4, -1}) {
+  for (int const wrong : {order[0], cloud.size(), -1}) {
     order[3] = wrong;
     EXPECT_THAT(faults(), ElementsAre(HasSubstr("exactly one leaf")));
   }
 }
 
+TEST_F(ParticleChecks, FailAnEmptyLeaf)
+{
+  starts[1] = 0;
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("a leaf is empty")));
+}
+
+TEST_F(ParticleChecks, FailLeavesThatAreTooLarge)
+{
+  cloud.options.leaf_size /= 2;
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("more particles than leaf_size")));
+}
+
+TEST_F(ParticleChecks, FailLeavesThatNoBisectionGives)
+{
+  std::swap(order.front(), order.back());
+  sum_again();
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("no bisection")));
+}
+
+TEST_F(ParticleChecks, FailLengthsThatAreAllZeroOrAllHalved)
+{
+  for (bool const paper : {false, true}) {
+    for (double const factor : {0.0, 0.5}) {
+      cloud.options.paper = paper;
+      solve();
+      scale(leaf_steps, factor, factor);
+      scale(particle_steps, factor, factor);
+      EXPECT_THAT(faults(), ElementsAre(too_short, misses_surface));
+    }
+  }
+}
+
+TEST_F(ParticleChecks, FailLengthsThatAreAllDoubled)
+{
+  scale(leaf_steps, 2, 2);
+  scale(particle_steps, 2, 2);
+  EXPECT_THAT(faults(), ElementsAre(too_long, misses_surface));
+}
+
+TEST_F(ParticleChecks, FailOneStepThatIsOffByABillionthForItsOwnOpacity)
+{
+  cloud.options.method = moda::Method::shortest;
+  for (double const factor : {1 - 1e-9, 1 + 1e-9}) {
+    for (bool const of_leaf : {false, true}) {
+      solve();
+      Step& step = of_leaf ? leaf_steps[leaf_near(middle)] : particle_steps[place_near(middle)];
+      step = {step.leaf, factor * step.own_length, factor * step.next_length};
+      sum_again();
+      EXPECT_THAT(own_faults(), ElementsAre(factor < 1 ? too_short : too_long));
+    }
+  }
+}
+
+TEST_F(ParticleChecks, FailProjectedStepsThatAreAThirdTooShortForTheirOwnOpacity)
+{
+  scale(leaf_steps, 1, 2.0 / 3);
+  EXPECT_THAT(own_faults(), ElementsAre(too_short));
+}
+
+TEST_F(ParticleChecks, FailAStepThatFavoursOneEnd)
+{
+  particle_steps[place_near(middle)].own_length *= 0.999;
+  sum_again();
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("ratio of the leaves' widths")));
+}
+
+TEST_F(ParticleChecks, FailALeapToTheSurface)
+{
+  leaf_steps[leaf_near(middle)].leaf = leaf_near({1, 0, 0});
+  sum_again();
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("do not touch (1 time)")));
+}
+
+TEST_F(ParticleChecks, FailALeafOrAParticleThatStepsOutFromWithin)
+{
+  for (Point const& point : {middle, Point{0.6, 0, 0}}) {
+    solve();
+    leaf_steps[leaf_near(point)] = {Step::out, 0.2, 0};
+    sum_again();
+    EXPECT_THAT(faults(), ElementsAre(no_way_out));
+    solve();
+    particle_steps[place_near(point)] = {Step::out, 0.2, 0};
+    sum_again();
+    EXPECT_THAT(faults(), ElementsAre(no_way_out));
+  }
+}
+
+TEST_F(ParticleChecks, FailEveryLeafSteppingStraightOut)
+{
+  Step const out = leaf_steps[leaf_near({1, 0, 0})];
+  ASSERT_EQ(out.leaf, Step::out);
+  leaf_steps.assign(leaf_steps.size(), out);
+  sum_again();
+  EXPECT_THAT(faults(), Contains(no_way_out));
+}
+
+TEST_F(ParticleChecks, FailStepsOutThatAreOffByABillionth)
+{
+  for (auto* const steps : {&leaf_steps, &particle_steps}) {
+    solve();
+    scale(*steps, 1 - 1e-9, 1);
+    EXPECT_THAT(faults(), ElementsAre(misses_surface));
+  }
+}
+
+TEST_F(ParticleChecks, PassStepsOutAtTheMaskOnlyIfItIsThere)
+{
+  mask_the_middle();
+  EXPECT_THAT(own_faults(), IsEmpty());
+  mask.clear();
+  EXPECT_THAT(faults(), ElementsAre(no_way_out));
+}
+
+TEST_F(ParticleChecks, FailLeavesThatStopShortOfTheMask)
+{
+  mask_the_middle();
+  scale(leaf_steps, 0.999, 1);
+  EXPECT_THAT(faults(), Contains(no_way_out));
+}
+
+TEST_F(ParticleChecks, FailAMaskedParticleThatTakesAStep)
+{
+  mask_the_middle();
+  particle_steps[place_near(middle)].own_length = 0.1;
+  sum_again();
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("a masked particle does not escape")));
+}
+
+TEST_F(ParticleChecks, FailAParticleWithAStepOfItsOwnByThePapersRules)
+{
+  cloud.options.paper = true;
+  solve();
+  particle_steps[place_near(middle)].next_length = 0.1;
+  sum_again();
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("does not share the depth of its leaf")));
+}
+
 TEST_F(ParticleChecks, RefuseAViewOfAnotherLength)
 {
   tau.pop_back();
-  EXPECT_THAT(refusal([&] { faults(); }), HasSubstr("tau has 3"));
+  EXPECT_THAT(refusal([&] { faults(); }), HasSubstr("tau has 1999"));
+  mask.resize(7);
+  EXPECT_THAT(refusal([&] { faults(); }), HasSubstr("mask has 7 values"));
+}
+
+/// Checks the depths along the cloud's own paths, and those of another opacity along the same.
+template <class Real>
+void expect_no_faults(Cloud const& cloud, unsigned seed)
+{
+  std::mt19937 random(seed);
+  std::vector<std::uint8_t> mask;
+  std::vector<double> smoothing;
+  for (int i = 0; i < cloud.size(); ++i) {
+    mask.push_back(random() % 8 == 0 ? 1 : 0);
+    smoothing.push_back(0.1 * double(random() % 4));
+  }
+  auto particles = cloud.particles<Real>();
+  if (seed % 4 == 1) {
+    particles.escape_mask = uploaded(mask);
+  }
+  if (seed % 3 == 0) {
+    particles.smoothing_lengths = list_on_device<Real>(smoothing);
+  }
+  moda::TreeSolver<Real> solver({}, cloud.options);
+  moda::verify::ParticleChecker<Real> const checker({}, particles, cloud.options);
+  auto const kappa = list_on_device<Real>(cloud.kappa);
+  auto const tau = list_on_device<Real>(cloud.kappa);
+  solver.solve(particles, kappa, tau);
+  EXPECT_THAT(checker.check_own_chains(kappa, tau, solver.paths()), IsEmpty());
+
+  auto const other = list_on_device<Real>(std::vector(cloud.kappa.rbegin(), cloud.kappa.rend()));
+  solver.integrate(other, tau);
+  EXPECT_THAT(checker.check_chains(other, tau, solver.paths()), IsEmpty());
+}
+
+class CheckedClouds : public testing::TestWithParam<unsigned> {
+protected:
+  static void expect_to_pass(Cloud const& cloud)
+  {
+    expect_no_faults<float>(cloud, GetParam());
+    expect_no_faults<double>(cloud, GetParam());
+  }
+};
+INSTANTIATE_TEST_SUITE_P(Seeds, CheckedClouds, testing::Range(0U, 36U));
+
+TEST_P(CheckedClouds, PassInAnyArrangement) { expect_to_pass(random_cloud(GetParam())); }
+
+TEST_P(CheckedClouds, PassFarFromTheOriginWhereFewDigitsAreLeft)
+{
+  Cloud cloud = random_cloud(GetParam());
+  double const shift = std::pow(10, GetParam() % 7);
+  for (Point& p : cloud.positions) {
+    p = {1e9 * (p[0] + shift), 1e9 * (p[1] - shift), 1e9 * p[2]};
+  }
+  if (GetParam() % 2 == 0) {
+    cloud.add({0, 0, 0}, 1); // The tree then keeps the caller's origin.
+  }
+  expect_to_pass(cloud);
+}
+
+TEST_P(CheckedClouds, PassOnALatticeWhoseParticlesLieOnTheCuts)
+{
+  std::mt19937 random(GetParam());
+  // An axis of one particle is absent, so there are lines, planes and lone points too.
+  int const extents[] = {1, 1, 2, 3, 5, 8, 9, 13};
+  int const rows = extents[random() % 8];
+  int const columns = extents[random() % 8];
+  int const count = rows * columns * extents[random() % 8];
+  Cloud cloud;
+  cloud.options = random_cloud(GetParam()).options;
+  cloud.options.leaf_size = 1 + static_cast<int>(random() % 4);
+  for (int i = 0; i < count * (GetParam() % 5 == 0 ? 3 : 1); ++i) {
+    int const row = i % count / columns;
+    int const plane = row / rows;
+    cloud.add({0.1 * plane, 0.1 * (row % rows) - 0.3, 0.1 * (i % columns) + 1}, 1 + i % 3);
+  }
+  expect_to_pass(cloud);
 }
 
 } // namespace

@@ -119,10 +119,14 @@ public:
     solver_.solve(solved_bin(fields_.kappa, bin), spare_);
   }
 
-  Faults check_bin(int bin, bool /*took_own_paths*/) const override
+  Faults check_bin(int bin, bool took_own_paths) const override
   {
     moda::verify::ParticleChecker<Real> const checker({}, fields_.particles(),
                                                       description().options);
+    if (took_own_paths) {
+      return checker.check_own_chains(solved_bin(fields_.kappa, bin), solved_bin(tau_, bin),
+                                      solver_.paths());
+    }
     return checker.check_chains(solved_bin(fields_.kappa, bin), solved_bin(tau_, bin),
                                 solver_.paths());
   }

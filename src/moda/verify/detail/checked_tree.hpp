@@ -1,0 +1,230 @@
+// What all checks of particles share: the particles, their leaves and their steps, on the host.
+//
+// Positions are in the tree's coordinates, which docs/tree.md defines. The solver rounds them to
+// its own precision, and decides by the rounded ones where to cut, so they are rounded here too.
+// All that follows from them is worked out in double precision, as a range that must hold the
+// solver's value.
+#pragma once
+
+#include <moda/support/vec.hpp>
+#include <moda/tree/particles.hpp>
+#include <moda/verify/detail/host_list.hpp>
+
+#include <algorithm>
+#include <limits>
+#include <vector>
+
+namespace moda::verify::detail {
+
+using Position = support::Vec<double>;
+
+/// The least and the most that a value can be.
+struct Interval {
+  double low, high;
+
+  bool holds(double value) const { return value >= low && value <= high; }
+};
+
+template <class Real>
+support::Bounds<double> in_double(support::Bounds<Real> const& box)
+{
+  return {box.low.template as<double>(), box.high.template as<double>()};
+}
+
+template <class Real>
+struct CheckedLeaf {
+  /// The least box around its particles.
+  support::Bounds<Real> bounds;
+  /// The means over its particles.
+  Position centre;
+  double kappa;
+};
+
+/// A step starts at a particle, or at the centre of a leaf with its mean opacity.
+struct StepEnd {
+  Position position;
+  /// How far from there the solver's rounding may have put it.
+  double blur;
+  double kappa;
+  /// The number of particles that the opacity is the mean of.
+  int particles;
+};
+
+/// The instance whose threads run a check: the given one, unless that is a device's.
+template <class Space>
+auto host_instance([[maybe_unused]] Space const& space)
+{
+  if constexpr (support::on_device) {
+    return Kokkos::DefaultHostExecutionSpace{};
+  } else {
+    return space;
+  }
+}
+
+/// A place is an index into the particles as the paths order them, leaf by leaf.
+template <class Real>
+class CheckedTree {
+public:
+  using Step = TreeStep<Real>;
+
+  static constexpr double epsilon = std::numeric_limits<Real>::epsilon();
+  static constexpr double smallest = std::numeric_limits<Real>::min();
+
+  CheckedTree(ExecutionSpace const& space, Particles<Real> const& particles,
+              ParticleView<Real const> const& kappa, TreePaths<Real> const& paths)
+      : space_(space), kappa_(kappa), smoothing_(particles.smoothing_lengths),
+        mask_(particles.escape_mask), order_(paths.order), starts_(paths.starts),
+        leaf_steps_(paths.leaf_steps), particle_steps_(paths.particle_steps)
+  {
+    for (int axis = 0; axis < particles.positions.extent_int(1); ++axis) {
+      coordinates_.emplace_back(Kokkos::subview(particles.positions, Kokkos::ALL, axis));
+    }
+    find_frame();
+  }
+
+  int particle_count() const { return order_.size(); }
+  int leaf_count() const { return leaf_steps_.size(); }
+  bool is_leaf(int number) const { return number >= 0 && number < leaf_count(); }
+
+  /// A leaf holds the places from `start_of(leaf)` up to `start_of(leaf + 1)`.
+  int start_of(int leaf) const { return starts_[leaf]; }
+  int count_in(int leaf) const { return starts_[leaf + 1] - starts_[leaf]; }
+  int particle_at(int place) const { return order_[place]; }
+
+  Step step_of_leaf(int leaf) const { return leaf_steps_[leaf]; }
+  Step step_of_particle(int place) const { return particle_steps_[place]; }
+
+  /// The length in the caller's units that is 1 in the tree's.
+  double unit() const { return unit_; }
+  /// Whether the particles differ along an axis.
+  bool has_axis(int axis) const { return has_axis_[axis]; }
+  int dimensions() const { return int{has_axis(0)} + int{has_axis(1)} + int{has_axis(2)}; }
+
+  /// Rounds a coordinate as the solver does.
+  static Real rounded(double coordinate)
+  {
+    auto const nearest = static_cast<Real>(coordinate);
+    return std::abs(nearest) < support::clear_of_denormals<Real> ? 0 : nearest;
+  }
+
+  /// The solver squares its distances, and so cannot tell any below this from zero.
+  static double least_distance() { return 2 * std::sqrt(smallest); }
+
+  Position position(int place) const
+  {
+    Position position{};
+    for (int axis = 0; axis < 3; ++axis) {
+      if (has_axis(axis)) {
+        double const given = coordinates_[axis][order_[place]];
+        position = position.with(axis, rounded((given - origin_[axis]) / unit_));
+      }
+    }
+    return position;
+  }
+
+  double kappa(int place) const { return kappa_[order_[place]]; }
+  bool is_masked(int place) const { return mask_.size() != 0 && mask_[order_[place]] != 0; }
+
+  double smoothing_length(int place) const
+  {
+    return smoothing_.size() != 0 ? smoothing_[order_[place]] / unit_ : 0;
+  }
+
+  /// Calls `work(leaf)` for every leaf, on the host's threads.
+  template <class Work>
+  void for_each_leaf(std::string const& label, Work const& work) const
+  {
+    auto const host = host_instance(space_);
+    using Host = std::remove_const_t<decltype(host)>;
+    using Leaves = Kokkos::RangePolicy<Host, Kokkos::Schedule<Kokkos::Dynamic>>;
+    Kokkos::parallel_for(label, Leaves(host, 0, leaf_count()), work);
+    host.fence();
+  }
+
+  /// The members below need this call, which in turn needs valid places and no empty leaf.
+  void measure_leaves()
+  {
+    leaves_.resize(leaf_count());
+    for_each_leaf("moda::verify::measure_leaves", [&](int leaf) {
+      CheckedLeaf<Real> sums{support::Bounds<Real>::empty(), {}, 0};
+      double const share = 1.0 / count_in(leaf);
+      for (int place = start_of(leaf); place < start_of(leaf + 1); ++place) {
+        Position const point = position(place);
+        sums.bounds = sums.bounds.with({point.as<Real>(), point.as<Real>()});
+        sums.centre = sums.centre + share * point;
+        sums.kappa += share * kappa(place);
+      }
+      leaves_[leaf] = sums;
+    });
+  }
+
+  CheckedLeaf<Real> const& leaf(int number) const { return leaves_[number]; }
+
+  double diagonal_of(int leaf) const { return norm(in_double(leaves_[leaf].bounds).sides()); }
+
+  StepEnd at_particle(int place) const { return {position(place), 0, kappa(place), 1}; }
+
+  StepEnd at_centre(int leaf) const
+  {
+    // A centre is summed in double precision, and then rounded like any other position.
+    CheckedLeaf<Real> const& own = leaves_[leaf];
+    double const rounding = epsilon + 2 * std::numeric_limits<double>::epsilon() * count_in(leaf);
+    support::Bounds<double> const box = in_double(own.bounds);
+    Position const extreme = upper(box.high, -1.0 * box.low);
+    return {own.centre, rounding * (extreme.x + extreme.y + extreme.z), own.kappa, count_in(leaf)};
+  }
+
+  static Interval distance_between(StepEnd const& a, StepEnd const& b)
+  {
+    double const distance = norm(a.position - b.position);
+    double const slack = 4 * epsilon * distance + a.blur + b.blur + least_distance();
+    return {std::max(distance - slack, 0.0), distance + slack};
+  }
+
+  /// Turns the range of a length in the tree's units into that of the length which a step stores.
+  Interval as_stored(Interval length) const
+  {
+    // A length is the product of a few rounded factors, of which one may underflow.
+    constexpr double rounding = 16 * epsilon;
+    constexpr double underflow = 4 * smallest;
+    return {std::max(length.low * (1 - rounding) * unit_ - underflow, 0.0),
+            length.high * (1 + rounding) * unit_ + underflow};
+  }
+
+private:
+  void find_frame()
+  {
+    support::Bounds<double> box{};
+    for (int axis = 0; axis < static_cast<int>(coordinates_.size()); ++axis) {
+      Interval range{support::infinity<double>, -support::infinity<double>};
+      for (int particle = 0; particle < particle_count(); ++particle) {
+        double const x = coordinates_[axis][particle];
+        range = {std::min(range.low, x), std::max(range.high, x)};
+      }
+      box = {box.low.with(axis, range.low), box.high.with(axis, range.high)};
+    }
+    origin_ = box.nearest({});
+    double const longest = box.sides().largest();
+    if (longest > 0) {
+      unit_ = std::exp2(std::ceil(std::log2(longest)));
+    }
+    constexpr double thinnest_share = 1e-12;
+    for (int axis = 0; axis < 3; ++axis) {
+      has_axis_[axis] = box.sides()[axis] > thinnest_share * longest;
+    }
+  }
+
+  ExecutionSpace space_;
+  std::vector<HostList<Real>> coordinates_;
+  HostList<Real> kappa_, smoothing_;
+  HostList<std::uint8_t> mask_;
+  HostList<int> order_, starts_;
+  HostList<Step> leaf_steps_, particle_steps_;
+
+  Position origin_{};
+  double unit_ = 1;
+  bool has_axis_[3] = {};
+  std::vector<CheckedLeaf<Real>> leaves_;
+};
+
+} // namespace moda::verify::detail
