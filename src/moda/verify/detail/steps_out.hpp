@@ -34,18 +34,9 @@ public:
         through_surface.push_back({tree_.leaf(leaf).centre, step.own_length});
       }
     }
-    if (through_surface.empty() ||
-        !faults_.expect(surface_.may_hold(leaf),
-                        "a step leads out, but neither through the surface nor to the mask")) {
-      return;
+    if (!through_surface.empty()) {
+      check_surface(leaf, through_surface);
     }
-    // The leaf and its particles all leave through one plane.
-    auto const& directions = surface_.directions();
-    auto const fits = [&](Position outward) {
-      return end_in_plane(leaf, through_surface, outward);
-    };
-    faults_.expect(std::any_of(directions.begin(), directions.end(), fits),
-                   "the steps out of a leaf do not end at the surface");
   }
 
 private:
@@ -56,6 +47,24 @@ private:
     /// The length that the step stores.
     double length;
   };
+
+  /// The leaf and its particles all leave through one plane.
+  void check_surface(int leaf, std::vector<WayOut> const& ways) const
+  {
+    auto const& directions = surface_.directions();
+    auto const outward = std::find_if(directions.begin(), directions.end(), [&](Position normal) {
+      return end_in_plane(leaf, ways, normal);
+    });
+    bool const has_plane = outward != directions.end();
+    // The cone across that plane is the likeliest to be empty, and spares trying all others.
+    if (has_plane && surface_.has_empty_cone(leaf, *outward)) {
+      return;
+    }
+    if (faults_.expect(surface_.may_hold(leaf),
+                       "a step leads out, but neither through the surface nor to the mask")) {
+      faults_.expect(has_plane, "the steps out of a leaf do not end at the surface");
+    }
+  }
 
   /// The way from the centre is zero if at least half of the leaf's particles are masked, and
   /// otherwise ends at the nearest of them.

@@ -45,6 +45,26 @@ public:
     return {reach - slack, reach + slack};
   }
 
+  /// The cone starts at the outermost particle, or at any of those that tie for it.
+  bool has_empty_cone(int leaf, Position direction) const
+  {
+    double const least_reach = reach_of(leaf, direction).low;
+    std::vector<Position> tried;
+    for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
+      Position const apex = tree_.position(place);
+      auto const is_apex = [&](Position other) { return squared(other - apex) == 0; };
+      if (dot(apex - tree_.leaf(leaf).centre, direction) < least_reach ||
+          std::any_of(tried.begin(), tried.end(), is_apex)) {
+        continue;
+      }
+      if (!cone_holds_particle(apex, direction)) {
+        return true;
+      }
+      tried.push_back(apex);
+    }
+    return false;
+  }
+
   /// A leaf is not on the surface unless it has one of the outermost particles, or an empty cone.
   bool may_hold(int leaf) const
   {
@@ -83,26 +103,6 @@ private:
       }
     }
     return tree_.leaf_count() == 1;
-  }
-
-  /// The cone starts at the outermost particle, or at any of those that tie for it.
-  bool has_empty_cone(int leaf, Position direction) const
-  {
-    double const least_reach = reach_of(leaf, direction).low;
-    std::vector<Position> tried;
-    for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
-      Position const apex = tree_.position(place);
-      auto const is_apex = [&](Position other) { return squared(other - apex) == 0; };
-      if (dot(apex - tree_.leaf(leaf).centre, direction) < least_reach ||
-          std::any_of(tried.begin(), tried.end(), is_apex)) {
-        continue;
-      }
-      if (!cone_holds_particle(apex, direction)) {
-        return true;
-      }
-      tried.push_back(apex);
-    }
-    return false;
   }
 
   /// The cone has a half-angle of 30 degrees.
