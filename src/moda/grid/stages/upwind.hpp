@@ -99,7 +99,7 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Values> edge_along(Stencil const& stencil, Cell
   if (!contains(stencil.size, to)) {
     return no_edge<Values>();
   }
-  Values const own = flushed<Real>(stencil.opacity(from));
+  auto const own = flushed<Real>(stencil.opacity(from));
   Values both_ends = own + flushed<Real>(stencil.opacity(to));
   Values depth = stencil.depth(to);
   auto const escapes = stencil.escapes(to);

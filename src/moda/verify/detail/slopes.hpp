@@ -100,7 +100,7 @@ struct SlopeTest {
   KOKKOS_FUNCTION Bounds slope_to(Cell cell, Cell neighbour, double cost_of_way) const
   {
     // In a vacuum the cost is zero.
-    double const divisor = support::max(cost_of_way, support::smallest<double>);
+    auto const divisor = support::max(cost_of_way, support::smallest<double>);
     double const depth = at(tau, cell);
     double const fall = depth - at(tau, neighbour);
     double const slack = rounding * depth + underflow;
