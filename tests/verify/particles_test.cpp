@@ -130,8 +130,8 @@ TEST(ParticleChecksOnALine, PassStepsThatAreWorkedOutHere)
   // The leaves have their centres at 1 and 5, so both are 4 wide, and their particles lie 2 apart.
   // The surface is thus at -1 and 7. The mean opacities are 8 and 2, for which g is 0.8.
   Result line;
-  for (auto const& [x, kappa] : {std::pair{0, 14}, {2, 2}, {4, 2}, {6, 2}}) {
-    line.cloud.add({double(x), 0, 0}, kappa);
+  for (double const x : {0, 2, 4, 6}) {
+    line.cloud.add({x, 0, 0}, x == 0 ? 14 : 2);
   }
   line.cloud.options.leaf_size = 2;
   line.cloud.options.method = moda::Method::shortest;

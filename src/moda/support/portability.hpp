@@ -31,6 +31,14 @@
 #define MODA_OUT_OF_LINE
 #endif
 
+// A device compiler unrolls short loops unasked. On a rare path, that takes registers from every
+// thread of the kernel.
+#if defined(__CUDA_ARCH__) || defined(__HIP_DEVICE_COMPILE__) || defined(__SYCL_DEVICE_ONLY__)
+#define MODA_UNROLL_ON_CPU_ONLY _Pragma("unroll 1")
+#else
+#define MODA_UNROLL_ON_CPU_ONLY MODA_UNROLL
+#endif
+
 namespace moda::support {
 
 inline constexpr bool on_device =

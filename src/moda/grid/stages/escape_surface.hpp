@@ -34,9 +34,9 @@ KOKKOS_FORCEINLINE_FUNCTION auto surroundings_of(Stencil const& stencil, Cell ce
   constexpr double weights[3] = {0.25, 0.5, 0.25};
 
   Surroundings<Values> around{};
-  MODA_UNROLL
+  MODA_UNROLL_ON_CPU_ONLY
   for (int i = 0; i < 3; ++i) {
-    MODA_UNROLL
+    MODA_UNROLL_ON_CPU_ONLY
     for (int j = 0; j < 3; ++j) {
       Values row[3];
       MODA_UNROLL
