@@ -2,6 +2,9 @@
 #include "support/checks.hpp"
 #include "support/conformance.hpp"
 #include "support/reference.hpp"
+#include "support/views.hpp"
+
+#include <moda/verify/grid.hpp>
 
 #include <algorithm>
 
@@ -92,6 +95,30 @@ TEST_P(Mirrors, ThroughTheFirstCellsGiveTheLeastCostsOfTheWholeGrid)
     expected[i] = whole_tau[whole.place(plus(part.cell(i), first_cell(part)))];
   }
   EXPECT_TRUE(all_near(solve<double>(part).tau, expected, 1e-12));
+}
+
+TEST_P(Mirrors, GiveTheEikonalDepthsOfTheWholeGridInsideACurvedSurface)
+{
+  for (Scene const& scene : scenes) {
+    Scene part = with(scene, moda::Method::eikonal);
+    Scene whole = unfolded(part);
+    for (Scene* const grid : {&part, &whole}) {
+      for (double const opacity : grid->kappa) {
+        grid->mask.push_back(static_cast<std::uint8_t>(opacity < 0.07));
+      }
+    }
+    auto const whole_tau = solve<double>(whole).tau;
+    std::vector<double> expected(part.size());
+    for (Index i = 0; i < part.size(); ++i) {
+      expected[i] = whole_tau[whole.place(plus(part.cell(i), first_cell(part)))];
+    }
+    auto const tau = solve<double>(part).tau;
+    EXPECT_TRUE(all_near(tau, expected, 1e-12));
+    moda::verify::GridChecker<double, 3> const checker({}, geometry_of(part), part.options);
+    EXPECT_THAT(
+        checker.check_slopes(to_device<double>(part, part.kappa), to_device<double>(part, tau)),
+        testing::IsEmpty());
+  }
 }
 
 TEST_P(Mirrors, GiveTheDepthsOfTheSerialReference)

@@ -81,9 +81,9 @@ public:
   {
     check_and_open(bin);
     stage("eikonal", [&] {
-      require_no_overflow(plain::solve_eikonal(domain.space, grid_, front_,
-                                               bin.kappa.field(domain.order),
-                                               bin.tau.field(domain.order), stretch_));
+      require_no_overflow(plain::solve_eikonal(
+          domain.space, grid_, front_, bin.kappa.field(domain.order), bin.tau.field(domain.order),
+          Mirrors::of(domain.box, domain.order), stretch_));
     });
   }
 

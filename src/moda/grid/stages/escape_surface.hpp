@@ -22,15 +22,16 @@ struct Surroundings {
   Values smoothed;
 };
 
-/// Beyond the grid the nearest cell repeats, which is also its image in a mirror.
+/// Behind a mirror lies the image of a cell, and beyond any other face the nearest cell repeats.
 template <class Stencil>
 KOKKOS_FORCEINLINE_FUNCTION auto surroundings_of(Stencil const& stencil, Cell centre)
 {
   using Values = typename Stencil::Values;
   Cell const last = stencil.size - Cell{1, 1, 1};
-  int const is[3] = {max(centre.i - 1, 0), centre.i, min(centre.i + 1, last.i)};
-  int const js[3] = {max(centre.j - 1, 0), centre.j, min(centre.j + 1, last.j)};
-  int const ks[3] = {max(centre.k - 1, 0), centre.k, min(centre.k + 1, last.k)};
+  Cell const before = stencil.mirrors.image(centre - Cell{1, 1, 1});
+  int const is[3] = {clamp(before.i, 0, last.i), centre.i, min(centre.i + 1, last.i)};
+  int const js[3] = {clamp(before.j, 0, last.j), centre.j, min(centre.j + 1, last.j)};
+  int const ks[3] = {clamp(before.k, 0, last.k), centre.k, min(centre.k + 1, last.k)};
   constexpr double weights[3] = {0.25, 0.5, 0.25};
 
   Surroundings<Values> around{};

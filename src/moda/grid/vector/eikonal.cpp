@@ -6,6 +6,7 @@
 #include <moda/grid/vector/stages.hpp>
 
 #include <moda/grid/stages/upwind.hpp>
+#include <moda/mesh/mirrors.hpp>
 
 namespace moda::detail::vector {
 namespace {
@@ -14,6 +15,7 @@ template <class Real>
 struct EikonalFields : Fields<Real> {
   RowField<Real> stretch;
   Real tau_boundary;
+  Mirrors mirrors;
 };
 
 /// How the formulas of upwind.hpp read a register of cells.
@@ -23,6 +25,7 @@ struct Stencil {
 
   EikonalFields<Real> const& fields;
   Cell const& size = fields.size;
+  Mirrors const& mirrors = fields.mirrors;
   Array<Step<Real>> const& step_by_code = fields.steps.by_code;
 
   KOKKOS_FORCEINLINE_FUNCTION Values depth(Cell first) const
@@ -180,7 +183,10 @@ void solve_eikonal(Grid<Real> const& grid, Bin<Real> const& bin, Real tau_bounda
                    PackedField<Real> const& stretch)
 {
   Launch const launch = grid.launch(bin);
-  EikonalFields<Real> const fields{grid.fields(bin), {strided(stretch), AxisOrder{}}, tau_boundary};
+  EikonalFields<Real> const fields{grid.fields(bin),
+                                   {strided(stretch), AxisOrder{}},
+                                   tau_boundary,
+                                   Mirrors::of(grid.domain.box, grid.domain.order)};
   CellSet const open = grid.open;
 
   relax_labels(grid, bin);
