@@ -11,7 +11,7 @@ set(moda_warnings -Wall -Wextra -Wshadow)
 #   So would a reordered sum, or a division or square root that is not correctly rounded.
 # - An unknown depth is infinite, and the checks of the input look for NaN.
 # - The sign of a zero tells a pending cell from one that is done.
-# - A depth must exceed its successor's, if only by the least step. After 0, that step is denormal.
+# - The solvers work if denormal numbers are flushed, but a faint opacity then gives other bits.
 #
 # These are the flags for the CPU. A square root that must set errno cannot use vector registers.
 set(MODA_FLAGS -ffp-contract=off -fno-math-errno)

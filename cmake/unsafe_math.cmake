@@ -17,7 +17,7 @@ function(moda_judge_compile_flag flag)
   set(assumes_finite "assumes that no value is infinite or NaN, but an unknown depth is infinite")
   set(rewrites "lets the compiler reorder or approximate operations, which changes the depths")
   set(fuses "fuses multiplications and additions, so that two code paths give different bits")
-  set(flushes "flushes denormal numbers to zero, but the least depth above 0 is denormal")
+  set(flushes "flushes denormal numbers to zero, so that back ends can give different bits")
   set(approximates "gives divisions or square roots that are not correctly rounded")
   set(other_precision "computes in another precision than the source names, which changes the bits")
 
@@ -94,27 +94,12 @@ function(moda_judge_compile_flag flag)
   return(PROPAGATE harm cure)
 endfunction()
 
-# Does the same for a link. Fewer flags cancel one here, and they differ between the compilers.
+# Does the same for the link of a SYCL build, from which the device's own compiler gets its options.
 function(moda_judge_link_flag flag)
-  set(harm "links start-up code that flushes denormal numbers to zero in the whole process")
-  set(cure "-mno-daz-ftz")
-  if(flag MATCHES "^(-ffast-math|-funsafe-math-optimizations|-f?fp-model[= ](fast.*|aggressive))$")
-    if(CMAKE_CXX_COMPILER_ID STREQUAL "GNU") # It heeds only a flag's own opposite.
-      string(REGEX REPLACE "^-f(.*)" "-fno-\\1" opposite "${flag}")
-      string(APPEND cure "|${opposite}")
-    else()
-      string(APPEND cure "|-fno-fast-math|-fno-unsafe-math-optimizations")
-    endif()
-    if(CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
-      string(APPEND cure "|-f?fp-model[= ](precise|strict)")
-    endif()
-  elseif(flag STREQUAL "-Ofast" AND NOT CMAKE_CXX_COMPILER_ID STREQUAL "IntelLLVM")
-    string(APPEND cure "|-O[0-9gsz]?")
-  elseif(flag MATCHES "^-cl-")
-    # These are for a SYCL device's own compiler, which gets its options from the link.
+  set(harm "")
+  set(cure "")
+  if(flag MATCHES "^(-cl-.*|-fast|-ffast-math|-f?fp-model[= ](fast.*|aggressive))$")
     moda_judge_compile_flag("${flag}")
-  elseif(NOT flag MATCHES "^(-Ofast|-fast|-mdaz-ftz)$")
-    set(harm "")
   endif()
   return(PROPAGATE harm cure)
 endfunction()
@@ -206,8 +191,8 @@ function(moda_list_flags step config)
   if(uses_nvcc)
     moda_add_flags("the environment's NVCC_APPEND_FLAGS" "$ENV{NVCC_APPEND_FLAGS}")
   elseif("HIP" IN_LIST Kokkos_DEVICES)
-    set(variable HIPCC_${kind}_FLAGS_APPEND)
-    moda_add_flags("the environment's ${variable}" "$ENV{${variable}}")
+    moda_add_flags("the environment's HIPCC_COMPILE_FLAGS_APPEND"
+      "$ENV{HIPCC_COMPILE_FLAGS_APPEND}")
   endif()
   return(PROPAGATE flags origins)
 endfunction()
@@ -241,10 +226,14 @@ function(moda_find_unsafe_flags step config)
 endfunction()
 
 function(moda_refuse_unsafe_math)
-  # A host's executable counts as much as the project's own, since the solvers run in its process.
-  set(steps COMPILE EXE)
-  if(BUILD_SHARED_LIBS)
-    list(APPEND steps SHARED)
+  # In any other link, fast maths only makes the process flush denormal numbers, which the solvers
+  # allow.
+  set(steps COMPILE)
+  if("SYCL" IN_LIST Kokkos_DEVICES)
+    list(APPEND steps EXE)
+    if(BUILD_SHARED_LIBS)
+      list(APPEND steps SHARED)
+    endif()
   endif()
 
   set(findings "")
@@ -273,7 +262,7 @@ function(moda_refuse_unsafe_math)
     "changing one, configure with --fresh, or delete\n  ${CMAKE_BINARY_DIR}/CMakeCache.txt\n")
   if(NOT PROJECT_IS_TOP_LEVEL)
     string(APPEND complaint "Your own code can keep such a flag as a compile option of its "
-      "targets, which reaches neither moda nor the link:\n"
+      "targets, which does not reach moda:\n"
       "  target_compile_options(my_code PRIVATE -ffast-math)\n")
   endif()
   message(FATAL_ERROR "${complaint}To build with them all the same, and risk wrong results, set\n"

@@ -139,16 +139,15 @@ def test_a_compiler_that_cannot_round_correctly_gets_a_warning(pretend, compiler
         (GCC, "-fsingle-precision-constant"),
         (GCC, "-mfpmath=387"),
         (GCC, "-mfpmath=sse,387"),
-        (GCC, "-mdaz-ftz"),
         (CLANG, "-fno-honor-nans"),
         (CLANG, "-fno-honor-infinities"),
         (CLANG, "-fapprox-func"),
         (CLANG, "-ffp-model=fast"),
         (CLANG, "-ffp-eval-method=double"),
         (CLANG, "-fdenormal-fp-math=preserve-sign"),
-        (ICPX, "-fp-model=fast=2"),
-        (ICPX, "-fp-model fast"),
-        (ICPX, "-fast"),
+        (SYCL, "-fp-model=fast=2"),
+        (SYCL, "-fp-model fast"),
+        (SYCL, "-fast"),
         (NVCC, "--use_fast_math"),
         (NVCC, "--ftz=true"),
         (NVCC, "-ftz true"),
@@ -169,12 +168,8 @@ def test_a_harmful_flag_is_refused_once(pretend, compiler, flag):
     [
         (GCC, "-fno-fast-math -ffast-math", "-ffast-math"),
         (GCC, "-ffast-math -fno-finite-math-only", "-ffast-math"),
-        (GCC, "-Ofast -fno-fast-math", "-Ofast"),
-        (GCC, "-funsafe-math-optimizations -fno-fast-math", "-funsafe-math-optimizations"),
         (CLANG, "-fno-honor-nans -fhonor-infinities", "-fno-honor-nans"),
-        (CLANG, "-ffast-math -ffp-model=precise", "-ffast-math"),
         (CLANG, "-fapprox-func -ffp-model=precise", "-fapprox-func"),
-        (ICPX, "-Ofast -O2", "-Ofast"),
         (NVCC, "--prec-div=false --prec-sqrt=true", "--prec-div=false"),
         (NVCC, "-Xcompiler -Wall,-ffast-math", "-ffast-math"),
         (NVCC, "-Xcompiler=-ffast-math,-Wall", "-ffast-math"),
@@ -192,15 +187,18 @@ def test_a_flag_that_is_hidden_or_half_cancelled_is_refused(pretend, compiler, f
     [
         (GCC, "-fno-fast-math -fno-finite-math-only -fno-trapping-math -mfpmath=sse"),
         (GCC, "-DOPTIONS=-ffast-math -I/opt/-Ofast -fast-forward"),
-        (GCC, "-ffp-contract=fast"),
+        (GCC, "-ffp-contract=fast -mdaz-ftz"),
         (GCC, "-ffast-math -fno-fast-math"),
         (GCC, "-Ofast -O2"),
+        (GCC, "-Ofast -fno-fast-math"),
+        (CLANG, "-ffast-math -ffp-model=precise"),
         (GCC, "-freciprocal-math -fno-unsafe-math-optimizations"),
         (GCC, "-mfpmath=387 -mfpmath=sse"),
         (CLANG, "-ffp-model=precise"),
         (CLANG, "-funsafe-math-optimizations -fno-fast-math"),
         (CLANG, "-fno-honor-nans -fhonor-nans"),
         (ICPX, "-ffinite-math-only -ftz"),
+        (ICPX, "-fp-model=fast=2"),
         (ICPX, "-fp-model fast -fp-model precise"),
         (NVCC, "--fmad=true --ftz=false --prec-div true"),
         (NVCC, "--ftz=true --ftz=false"),
@@ -212,19 +210,19 @@ def test_a_harmless_or_cancelled_flag_is_accepted(pretend, compiler, flags):
     assert_accepted(pretend(compiler, CMAKE_CXX_FLAGS=flags))
 
 
+def test_the_variable_is_named(pretend):
+    done = pretend(GCC, CMAKE_BUILD_TYPE="Release", CMAKE_CXX_FLAGS_RELEASE="-Ofast")
+    assert_refused(done, "-Ofast in CMAKE_CXX_FLAGS_RELEASE")
+
+
 @pytest.mark.parametrize(
     "variable",
-    [
-        "CMAKE_CXX_FLAGS_RELEASE",
-        "CMAKE_EXE_LINKER_FLAGS",
-        "CMAKE_EXE_LINKER_FLAGS_RELEASE",
-        "CMAKE_SHARED_LINKER_FLAGS",
-    ],
+    ["CMAKE_EXE_LINKER_FLAGS", "CMAKE_EXE_LINKER_FLAGS_RELEASE", "CMAKE_SHARED_LINKER_FLAGS"],
 )
-def test_the_variable_is_named(pretend, variable):
-    done = pretend(GCC, CMAKE_BUILD_TYPE="Release", BUILD_SHARED_LIBS="ON", **{variable: "-Ofast"})
-    assert_refused(done, f"-Ofast in {variable}")
-    assert ("start-up code" in done.stderr) == ("LINKER" in variable)
+def test_a_link_counts_only_if_it_compiles_for_a_device(pretend, variable):
+    settings = {"CMAKE_BUILD_TYPE": "Release", "BUILD_SHARED_LIBS": "ON", variable: "-ffast-math"}
+    assert_refused(pretend(SYCL, **settings), f"-ffast-math in {variable}")
+    assert_accepted(pretend(GCC, **settings))
 
 
 @pytest.mark.parametrize(
@@ -280,7 +278,7 @@ def test_a_host_is_told_two_ways_to_go_on_and_both_work(embed):
     fast = "add_compile_options(-ffast-math)\nadd_link_options(-Ofast)"
     done = embed(before=fast)
     assert_refused(done, "-ffast-math in add_compile_options()")
-    assert_refused(done, "-Ofast in add_link_options()")
+    assert "add_link_options" not in done.stderr
 
     (advice,) = (line for line in done.stderr.splitlines() if "target_compile_options" in line)
     host = f'add_executable(my_code "{ROOT}/examples/time_steps.cpp")\n{advice}\n'
