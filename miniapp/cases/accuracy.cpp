@@ -8,13 +8,13 @@ namespace miniapp {
 namespace {
 
 /// Why this run does not measure its accuracy, or "".
-std::string reason_to_omit(Request const& request, Description const& description)
+std::string reason_to_omit(Request const& request)
 {
-  if (description.discretisation == Discretisation::particles) {
-    return "particles have no method that is accurate enough to compare with";
-  }
   if (request.method.method == moda::Method::shortest) {
     return "shortest is itself the reference";
+  }
+  if (request.method.method == moda::Method::eikonal) {
+    return "no other method is accurate enough to compare eikonal with";
   }
   if (request.accuracy == AccuracyCheck::off) {
     return "--accuracy on measures it against shortest";
@@ -36,20 +36,27 @@ std::optional<Errors> compare(Case const& the_case, std::vector<int> const& bins
   return tally.errors(world);
 }
 
-/// An estimate should be right to within a third. That is in doubt if it is less than four standard
-/// errors, as where a few cells behind a wall hold most of the error.
+/// An estimate should be right to within a third. A few cells behind a wall may hold most of the
+/// error, and leave it to chance. And noise from cell to cell may hide the least paths from it.
 bool is_too_uncertain(Errors const& estimate)
 {
-  return 4 * estimate.uncertainty > estimate.mean / 3;
+  constexpr double most_roughness = 0.05;
+  bool const rests_on_few_cells = 4 * estimate.uncertainty > estimate.mean / 3;
+  return rests_on_few_cells || estimate.roughness > most_roughness;
 }
 
-void warn_if_poor(Request const& request, Accuracy const& accuracy, Warnings& warnings)
+/// A funnel or a hole may spoil the depth of a small region, which the mean does not show.
+void warn_if_poor(Request const& request, Errors const& errors, char const* items,
+                  Warnings& warnings)
 {
-  if (accuracy.errors.mean > most_tolerated_error) {
-    warnings.add(concat("--method ", request.method.name,
-                        formatted(" is %.3g %% off in the mean on this input, and %.3g %% in the "
-                                  "worst hundredth of the cells; use --method shortest",
-                                  100 * accuracy.errors.mean, 100 * accuracy.errors.p99)));
+  constexpr double most_mean = 0.1;
+  constexpr double most_p99 = 0.25;
+  if (errors.mean > most_mean || errors.p99 > most_p99) {
+    warnings.add(
+        concat("--method ", request.method.name,
+               formatted(" is %.3g %% off in the mean on this input, and over %.3g %% in the "
+                         "worst hundredth of the %s; use --method shortest",
+                         100 * errors.mean, 100 * errors.p99, items)));
   }
 }
 
@@ -59,7 +66,7 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
                           std::vector<int> const& path_bins, Warnings& warnings)
 {
   Accuracy accuracy;
-  accuracy.omission = reason_to_omit(request, the_case.description());
+  accuracy.omission = reason_to_omit(request);
   if (!accuracy.omission.empty()) {
     return accuracy;
   }
@@ -71,6 +78,7 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
     }
   }
 
+  accuracy.memory_before = peak_memory_so_far();
   Kokkos::Timer const timer;
   std::optional<Errors> estimate;
   if (the_case.suits_a_sample()) {
@@ -88,9 +96,10 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
     accuracy.omission = "there is too little memory";
     warnings.add("there is too little memory to measure the accuracy");
   } else if (accuracy.errors.cells == 0) {
-    accuracy.omission = concat("no cell is deeper than ", least_counted_depth);
+    accuracy.omission = concat("no depth exceeds ", least_counted_depth);
   }
-  warn_if_poor(request, accuracy, warnings);
+  bool const is_grid = the_case.description().discretisation == Discretisation::grid;
+  warn_if_poor(request, accuracy.errors, is_grid ? "cells" : "particles", warnings);
   return accuracy;
 }
 

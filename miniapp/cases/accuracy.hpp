@@ -2,11 +2,9 @@
 #pragma once
 
 #include "cases/common/case.hpp"
+#include "system/device.hpp"
 
 namespace miniapp {
-
-/// A mean error above this gets a warning.
-inline constexpr double most_tolerated_error = 0.1;
 
 struct Accuracy {
   /// The errors against `shortest`. No cell counts if they were not measured.
@@ -15,6 +13,8 @@ struct Accuracy {
   bool is_estimate = false;
   /// The time that it took to find them.
   double seconds = 0;
+  /// What the run had held before. The reference's memory is no part of the method's.
+  std::optional<PeakMemory> memory_before;
   /// Why they were not measured, or "".
   std::string omission;
 };

@@ -20,6 +20,8 @@ std::vector<Rule> rules_for(Request const& request, Description const& descripti
   std::string const with_method = concat("with --method ", method.name);
   bool const has_particles = description.discretisation == Discretisation::particles;
   bool const is_global = method.rays == moda::Rays::global;
+  bool const is_most_accurate =
+      method.method == moda::Method::shortest || method.method == moda::Method::eikonal;
   // The paper's rules change the search, the cost of a long step, and a file's escape layer.
   bool const sets_layer =
       request.origin() == Origin::file && !request.escape_layer && request.escape_mask.empty();
@@ -32,11 +34,12 @@ std::vector<Rule> rules_for(Request const& request, Description const& descripti
       {request.options.paper && !has_long_steps && !sets_layer, {"--paper"}, with_method},
       {has_particles, {"--kernel", "--schedule"}, "on particles, which have one implementation"},
       {is_global, {"--kernel", "--schedule"}, with_method},
-      {has_particles && request.accuracy != AccuracyCheck::off, {"--accuracy"}, "on particles"},
-      {method.method == moda::Method::shortest && !has_particles &&
-           request.accuracy != AccuracyCheck::off,
+      {is_most_accurate && request.accuracy != AccuracyCheck::off,
        {"--accuracy"},
-       with_method + ", which is the reference"},
+       with_method + ", which has no better method to compare with"},
+      {has_particles && request.accuracy == AccuracyCheck::estimate,
+       {"--accuracy"},
+       "with estimate on particles, which are all compared"},
       {description.bins == 1, {"--paths"}, "on one bin"},
       {!request.needs_ye(), {"--ye"}, "on neutrinos that only scatter"},
       {request.problem.id != Problem::clumpy, {"--seed"}, "on any problem but clumpy"},

@@ -106,13 +106,41 @@ void warn_of_boundaries(Description const& description, Measurement const& measu
   }
 }
 
+/// A depth on particles rests on the distances between them.
+void warn_of_sparse_particles(Description const& description, Measurement const& measurement,
+                              Warnings& warnings)
+{
+  if (description.discretisation != Discretisation::particles) {
+    return;
+  }
+  double const escaping =
+      static_cast<double>(measurement.escape_cells) / static_cast<double>(description.cells);
+  if (escaping > 0.9) {
+    warnings.add(
+        formatted("%.0f %% of the particles lie at the surface, so their spacing sets tau, "
+                  "which may be several times off; a thin disc needs several layers of "
+                  "particles, and a flat one only x and y",
+                  100 * escaping));
+  }
+  if (measurement.summary.stray_particles != 0) {
+    warnings.add(concat("the path of ", counted(measurement.summary.stray_particles, "particle"),
+                        " crosses empty space of over ten smoothing lengths as if it were matter, "
+                        "so tau is too high there; leave stray particles out, or mark them with "
+                        "--escape-mask"));
+  }
+}
+
 /// Values in code units that are taken for cgs give a depth that nowhere leaves its boundary value.
 void warn_of_flat_depth(Request const& request, Description const& description,
                         Measurement const& measurement, Warnings& warnings)
 {
   bool const is_all_escape = description.discretisation == Discretisation::grid &&
                              measurement.escape_cells == description.cells;
-  if (request.origin() == Origin::problem || description.knows_both_units || is_all_escape) {
+  if (!measurement.summary.has_matter) {
+    warnings.add("tau is flat, because the opacity is zero everywhere");
+    return;
+  }
+  if (description.knows_both_units || is_all_escape) {
     return;
   }
   double const boundary = description.options.tau_boundary;
@@ -123,7 +151,7 @@ void warn_of_flat_depth(Request const& request, Description const& description,
     warnings.add("tau is flat: the matter adds next to nothing to the depth of the boundary. "
                  "--energy takes the input to be in cm and g/cm^3; if it has other units, give "
                  "--units geometric or --units LENGTH,DENSITY");
-  } else if (is_near_boundary && measurement.summary.has_matter) {
+  } else if (is_near_boundary) {
     warnings.add("tau is flat: the matter adds less than a hundredth to --tau-boundary. Check the "
                  "units, which --scale and --units convert, or give --tau-boundary 0");
   }
@@ -145,7 +173,10 @@ Measurement measure(Request const& request, Case& the_case, Warnings& warnings)
   measurement.summary = the_case.summarise();
   check_against_exact_depth(request, description, measurement);
   warn_of_boundaries(description, measurement, warnings);
-  warn_of_flat_depth(request, description, measurement, warnings);
+  if (request.origin() != Origin::problem) {
+    warn_of_sparse_particles(description, measurement, warnings);
+    warn_of_flat_depth(request, description, measurement, warnings);
+  }
   measurement.accuracy =
       measure_accuracy(request, the_case, measurement.timing.last.statistics.path_bins, warnings);
   return measurement;

@@ -26,10 +26,10 @@ void publish(std::string const& path, std::string const& json, std::string const
 
 void publish(Report const& report)
 {
-  // The memory is read last, so that it includes the writing of the result.
+  // Unless the accuracy was measured, the memory is read last, and includes writing the result.
+  PeakMemory const own = report.measurement.accuracy.memory_before.value_or(peak_memory_so_far());
   World const world = World::all();
-  PeakMemory const peak_memory{world.most(peak_memory_bytes()),
-                               world.most(MemoryGauge::peak_bytes())};
+  PeakMemory const peak_memory{world.most(own.host), world.most(own.device)};
   if (world.rank() != 0) {
     return;
   }

@@ -12,12 +12,7 @@ void publish(std::string const& path, std::string const& json, std::string const
 /// Publishes the report of a run. All ranks call this together, and the first one prints.
 void publish(Report const& report);
 
-/// The most bytes that any one rank has held, on the host and in Views on its device.
-struct PeakMemory {
-  Index host, device;
-};
-
-// The two forms of that report are in text.cpp and json.cpp.
+// The two forms of that report are in text.cpp and json.cpp. They take the most memory of any rank.
 std::string report_text(Report const& report, PeakMemory peak_memory);
 std::string report_json(Report const& report, PeakMemory peak_memory);
 

@@ -27,8 +27,9 @@ char const* item_name(Report const& report) { return has_particles(report) ? "pa
 
 /// A result can be consistent with its method and still far from the true depth, so the two are
 /// told apart.
-std::string accuracy_text(Measurement const& measurement)
+std::string accuracy_text(Report const& report)
 {
+  Measurement const& measurement = report.measurement;
   Errors const& exact = measurement.summary.errors;
   Accuracy const& accuracy = measurement.accuracy;
   if (measurement.has_checked_errors()) {
@@ -42,11 +43,23 @@ std::string accuracy_text(Measurement const& measurement)
   }
   if (accuracy.errors.cells != 0) {
     return formatted(
-        "accurate to %s%.3g %% in the mean and %.3g %% in 99 of 100 cells, against shortest",
-        accuracy.is_estimate ? "about " : "", 100 * accuracy.errors.mean,
-        100 * accuracy.errors.p99);
+        "accurate to %s%.3g %% in the mean and %.3g %% in 99 of 100 %ss, against shortest",
+        accuracy.is_estimate ? "about " : "", 100 * accuracy.errors.mean, 100 * accuracy.errors.p99,
+        item_name(report));
   }
   return "not checked: " + accuracy.omission;
+}
+
+/// Claims no more than the checks of this method show.
+char const* consistency_text(Report const& report)
+{
+  if (has_particles(report)) {
+    return "consistent with the opacity, along paths that escape";
+  }
+  if (report.request.method.rays == moda::Rays::global) {
+    return "consistent with the boundary; interpolated depths have no other check";
+  }
+  return "consistent with the opacity and the rules of the method";
 }
 
 std::string verdict_rows(Report const& report)
@@ -56,11 +69,11 @@ std::string verdict_rows(Report const& report)
           formatted("%.4g million %ss/s", report.cells_per_second() / 1e6, item_name(report)));
   if (report.measurement.verified()) {
     text += row("Verification", "passed");
-    text += row("Depths", "consistent with the opacity and the rules of the method");
+    text += row("Depths", consistency_text(report));
   } else {
     text += row("Verification", "FAILED: " + join(report.measurement.faults, "; "));
   }
-  return text + row("Accuracy", accuracy_text(report.measurement));
+  return text + row("Accuracy", accuracy_text(report));
 }
 
 std::string problem_rows(Report const& report)

@@ -152,4 +152,6 @@ MemoryGauge::~MemoryGauge()
 
 Index MemoryGauge::peak_bytes() { return most_bytes_held; }
 
+PeakMemory peak_memory_so_far() { return {peak_memory_bytes(), MemoryGauge::peak_bytes()}; }
+
 } // namespace miniapp

@@ -37,4 +37,11 @@ public:
   static Index peak_bytes();
 };
 
+/// The most bytes that a process has held, on the host and in Views on its device.
+struct PeakMemory {
+  Index host, device;
+};
+
+PeakMemory peak_memory_so_far();
+
 } // namespace miniapp

@@ -28,6 +28,13 @@ def clumps():
     return 30 * ball.density(r) * np.kron(coarse, np.ones((4, 4, 4))), 0.0375
 
 
+def funnel():
+    """A narrow, clear channel gives the least paths of the cells around it."""
+    z, y, x = np.meshgrid(*[ball.centres(64)] * 3, indexing="ij")
+    envelope = 300 * ball.density(np.sqrt(x**2 + y**2 + z**2))
+    return envelope * (1 - 0.999 * np.exp(-(x**2 + y**2) / 0.02)), 0.0375
+
+
 def saved(moda, field):
     values, spacing = field()
     return *moda.write({"kappa": values.astype("f4")}), "--spacing", spacing
@@ -86,6 +93,21 @@ def test_an_estimate_that_rests_on_a_few_cells_gives_way_to_all(moda):
     assert not moda.json(*run)["accuracy"]["estimated"]
 
 
+@pytest.mark.parametrize(("noise", "estimated"), [(0, True), (0.3, False)])
+def test_noise_from_cell_to_cell_is_not_left_to_an_estimate(moda, noise, estimated):
+    r = ball.radii(ball.centres(2050), ball.centres(2050))
+    kappa = 30 * ball.density(r) * np.random.default_rng(1).lognormal(0, noise, r.shape)
+    accuracy = moda.json(*moda.write({"k": kappa.astype("f4")}), "--spacing", 1.2e-3)["accuracy"]
+    assert accuracy["estimated"] == estimated
+
+
+def test_a_small_region_that_is_far_off_gets_a_warning(moda):
+    report = moda.json(*saved(moda, funnel))
+    assert report["accuracy"]["mean"] < 0.1
+    assert report["accuracy"]["p99"] > 0.25
+    assert "use --method shortest" in "".join(report["warnings"])
+
+
 def test_a_poor_result_names_the_method_to_use(moda):
     done = moda(*saved(moda, long_cells))
     assert "use --method shortest" in done.stderr
@@ -96,13 +118,17 @@ def test_a_poor_result_names_the_method_to_use(moda):
 
 
 def test_measuring_changes_nothing_and_can_be_turned_off(moda):
-    run = saved(moda, long_cells)
+    run = (*saved(moda, long_cells), "--threads", 1)
     measured, plain = moda.json(*run), moda.json(*run, "--accuracy", "off")
     assert "accuracy" not in plain
-    assert (measured["checksum"], measured["counts"].keys()) == (
-        plain["checksum"],
-        plain["counts"].keys(),
-    )
+    assert (measured["checksum"], measured["counts"]) == (plain["checksum"], plain["counts"])
+
+
+def test_the_peak_memory_leaves_out_the_reference(moda):
+    run = ("--problem", "merger", "--n", 160, "--repeat", 1, "--accuracy")
+    plain, measured = (moda.peak_bytes(moda.json(*run, way)) for way in ("off", "exact"))
+    # The reference's depths alone take four bytes a cell.
+    assert measured - plain < 2 * 160**3
 
 
 @pytest.mark.parametrize("problem", ["clumpy", "merger"])
@@ -113,9 +139,19 @@ def test_a_problem_measures_only_if_asked(moda, problem):
     assert found == pytest.approx(differences(moda, *run).mean(), rel=1e-9)
 
 
-def test_particles_say_that_their_accuracy_is_not_checked(moda, star):
-    done = moda(*moda.write({"xyz": star[0], "kappa": star[1]}))
-    assert "not checked: particles" in done.stdout
+@pytest.mark.parametrize("method", ["shortest", "eikonal"])
+def test_the_most_accurate_methods_are_not_measured(moda, method):
+    run = (*saved(moda, long_cells), "--method", method, "--accuracy", "on")
+    assert "accuracy" not in moda.json(*run)
+    assert "not checked" in moda(*run).stdout
+
+
+def test_particles_measure_their_distance_from_shortest(moda, star):
+    run = moda.write({"xyz": star[0], "kappa": 9 * star[1]})
+    accuracy, expected = moda.json(*run)["accuracy"], differences(moda, *run)
+    assert accuracy["mean"] == pytest.approx(expected.mean(), rel=1e-9)
+    assert (accuracy["cells"], accuracy["estimated"]) == (len(expected), False)
+    assert "in 99 of 100 particles, against shortest" in moda(*run).stdout
 
 
 @needs_mpi
@@ -124,6 +160,14 @@ def test_ranks_measure_what_one_process_does(moda, sharing):
     run = ("--problem", "merger", "--n", 30, "--energy", "5,20", "--max-radius", 6, "--repeat", 1)
     run += ("--accuracy", "on")
     alone, shared = moda.json(*run)["accuracy"], moda.json(*run, *sharing, ranks=3)["accuracy"]
+    for key in ("mean", "p99", "max", "cells"):
+        assert shared[key] == pytest.approx(alone[key])
+
+
+@needs_mpi
+def test_ranks_measure_particles_as_one_process_does(moda):
+    run = ("--problem", "collision", "--particles", 5000, "--repeat", 1, "--accuracy", "on")
+    alone, shared = moda.json(*run)["accuracy"], moda.json(*run, ranks=3)["accuracy"]
     for key in ("mean", "p99", "max", "cells"):
         assert shared[key] == pytest.approx(alone[key])
 
@@ -169,7 +213,8 @@ def test_a_failed_verification_has_status_1_and_keeps_its_files(moda, size):
         ("--n 9 --method eikonal --paper", "--paper"),
         ("--n 9 --method global-rays --kernel plain", "--kernel"),
         ("--n 9 --method shortest --accuracy on", "--accuracy"),
-        ("--particles 99 --kernel plain --accuracy on", "--kernel --accuracy"),
+        ("--n 9 --method eikonal --accuracy exact", "--accuracy"),
+        ("--particles 9 --kernel plain --accuracy estimate", "--kernel --accuracy"),
         ("--n 9 --paths 1 --seed 4 --mpi-buffers staged", "--paths --seed --mpi-buffers"),
         ("--n 9 --problem clumpy --seed 4 --f-dec 0.6 --samples 9 --paper --kernel plain", ""),
         ("--n 9 --method shortest --paper", ""),

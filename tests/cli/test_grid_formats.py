@@ -317,6 +317,11 @@ def test_a_result_with_ghost_points_is_valid_input(moda):
     np.testing.assert_array_equal(again, tau)
 
 
+def test_an_octant_without_its_mirrors_gets_a_warning(moda):
+    file, _ = octant(moda, (-3, -14, -2.5))
+    assert "give --mirror 0,2" in moda.solve(*file[:2])[1]
+
+
 def test_a_mirror_away_from_the_plane_of_symmetry_gets_a_warning(moda):
     assert "low end of axis 1" in moda.solve(*octant(moda, (-3, -9, 0))[0])[1]
 

@@ -154,6 +154,7 @@ def test_tables_as_people_save_them(moda, star, expected, form):
         ("x y z kappa\n", "no rows"),
         ("kappa\n1\n2\n", "no rows with two or more numbers"),
         ("0 0 0 1\n1 1 1 1\n", "--columns"),
+        ("r rho\n0 1\n1 1\n", "--profile"),
     ],
 )
 def test_bad_tables(moda, text, cause):
@@ -169,6 +170,43 @@ def test_bad_snapshots(moda, star):
     assert "index 17" in moda.refusal(*snapshot(moda, {"xyz": points, "kappa": kappa}))
     assert "needs" in moda.refusal("--particles", "1e9", status=3)
     assert "for grids" in moda.refusal("--particles", 100, "--method", "eikonal")
+
+
+def test_a_third_coordinate_with_an_unusual_name_is_pointed_out(moda, star):
+    points, kappa = star
+    columns = {"x": points[:, 0], "y": points[:, 1], "posz": points[:, 2], "kappa": kappa}
+    np.savetxt(moda.folder / "in.txt", np.column_stack(star), header=" ".join(columns))
+    for file in (("--input", "in.txt"), snapshot(moda, columns)):
+        assert "give --columns z=posz" in moda.solve(*file)[1]
+        tau, warnings = moda.solve(*file, "--columns", "z=posz")
+        assert tau.max() == pytest.approx(2 / 3, rel=0.15)
+        assert warnings == ""
+    assert "posz" not in moda.solve("--input", "in.txt", "--columns", "x=1,y=2")[1]
+
+
+def test_a_legend_names_the_columns_by_their_numbers(moda, star, expected):
+    legend = "1: kappa\n2: x (km)\n3: y (km)\n4: z (km)"
+    np.savetxt(moda.folder / "in.txt", np.column_stack([star[1], star[0]]), header=legend)
+    assert np.array_equal(depths(moda, "--input", "in.txt"), expected)
+
+
+def test_a_stray_particle_is_pointed_out(moda, star):
+    points, kappa = star
+    h = np.full(len(kappa), 0.12)
+    assert moda.solve(*snapshot(moda, {"xyz": points, "kappa": kappa, "h": h}))[1] == ""
+    points[0] = 50, 0, 0
+    _, warnings = moda.solve(*snapshot(moda, {"xyz": points, "kappa": kappa, "h": h}))
+    assert "crosses empty space" in warnings
+
+
+def test_a_sheet_that_is_all_surface_is_pointed_out(moda, star):
+    sheet = snapshot(moda, {"xyz": star[0] * [1, 1, 1e-3], "kappa": star[1]})
+    assert "of the particles lie at the surface" in moda.solve(*sheet)[1]
+
+
+def test_an_opacity_of_zero_is_pointed_out(moda, star):
+    for datasets in ({"xyz": star[0], "kappa": 0 * star[1]}, {"kappa": np.zeros((9, 9, 9))}):
+        assert "the opacity is zero everywhere" in moda.solve(*snapshot(moda, datasets))[1]
 
 
 def test_a_sweep_takes_particle_counts(moda):

@@ -48,6 +48,7 @@ def test_a_box_that_does_not_suit_the_profile(moda, core_in_a_wide_envelope, opt
         ("Radius (m), Density (kg/m³)", 1e2 * 1e-3),
         ("r rho\n[R_sun] [g/cc]", 6.957e10),
         ("r rho\n 1: radius (km)\n 2: matter density (g cm^{-3})", 1e5),
+        (" 1: radius (km)\n 2: matter density (g cm^{-3})", 1e5),
         ("r rho\nkm g/cm3", 1e5),
         ("r rho\nm kg/m3", 0.1),
         ("r[km] rho[g/cm3]\n- -", 1e5),
@@ -62,6 +63,18 @@ def test_units_in_a_heading(moda, heading, units):
         1e19 * ball.neutrino_opacity(10, 0.3) * ball.depth(0), rel=0.03
     )
     assert warnings == ""
+
+
+def test_the_words_of_a_legend_are_not_counted_as_columns(moda):
+    radii = np.linspace(0, 1, 200)
+    legend = "1: zone\n2: mass\n3: radius\n4: density\n5: electron fraction"
+    density, ye = 1e19 * ball.density(radii), np.full(200, 0.3)
+    table = np.column_stack([np.arange(200), 7 * radii**3, radii, density, ye])
+    np.savetxt(moda.folder / "in.txt", table, header=legend)
+    tau, _ = moda.solve("--profile", "in.txt", *PLANE, "--energy", 10)
+    assert tau.max() == pytest.approx(
+        1e19 * ball.neutrino_opacity(10, 0.3) * ball.depth(0), rel=0.03
+    )
 
 
 @pytest.mark.parametrize(
@@ -89,6 +102,7 @@ def test_a_unit_that_is_unknown_or_missing_is_pointed_out(moda, heading, warning
         ("r[M] kappa[1/M]", (), 2, ""),
         ("r[km] kappa[cm^2/g]", (), 2, "per unit mass"),
         ("r[km] kappa[g/cm^3]", (), 2, "--quantity density"),
+        ("r[km] kappa[km]", (), 2, "--quantity mean-free-path"),
     ],
 )
 def test_an_opacity_in_another_unit_than_the_lengths(moda, heading, options, opacity, warning):

@@ -1,7 +1,8 @@
 """What release 0.1.0 accepted and wrote, which every later release must keep.
 
 Later releases may add flags, keys and datasets, so these tests ask for a superset. The numbers in
-the tables were printed by the release's program. tests/release/README.md describes the files.
+the tables were printed by the release's program, except for those that are marked as corrected.
+tests/release/README.md describes the files.
 """
 
 import csv
@@ -79,6 +80,12 @@ def assert_close(found, expected):
     np.testing.assert_allclose(found, expected, rtol=ROUNDING)
 
 
+def assert_same_or_cheaper(tau, released):
+    """A cheaper last step can only lower a depth, and most particles had the cheapest already."""
+    assert np.all(tau <= released * (1 + ROUNDING))
+    assert np.isclose(tau, released, rtol=ROUNDING, atol=0).mean() > 0.5
+
+
 def assert_includes(found, expected):
     assert {key: found.get(key, "missing") for key in expected} == expected
 
@@ -132,6 +139,20 @@ PARTICLE_DEPTHS = {
     "--scale 3": 32.134959,
 }
 
+# These replace the depths that the release had wrong. Its eikonal paths cut off the corners of a
+# box, and its particles did not always take their cheapest last step. The tests of those methods
+# check the right values independently; the ones here only keep them from drifting.
+CORRECTED_GRID_DEPTHS = GRID_DEPTHS | {"--method eikonal": 0.99073999}
+CORRECTED_PARTICLE_DEPTHS = PARTICLE_DEPTHS | {
+    "--method moda": 9.6284793,
+    "--method shortest": 9.2652042,
+    "--leaf-size 1": 8.542708,
+    "--leaf-size 1 --f-dec 0.001": 8.5713865,
+    "--leaf-size 1 --cos-limit -1": 8.5476975,
+    "--tau-boundary 0.5": 10.118479,
+    "--scale 3": 28.865438,
+}
+
 STAGES = {
     "moda": "transparency shell_bounds shell_search chain_integration repair",
     "shortest": "opacity_check relaxation chain_integration",
@@ -162,16 +183,17 @@ def test_each_problem_keeps_its_opacity(moda, problem):
 @pytest.mark.parametrize("arguments", GRID_DEPTHS)
 def test_each_option_gives_the_released_depths_on_a_grid(moda, arguments):
     run_and_sweep(moda, f"{GRID} {arguments}")
-    assert_close(mean_of(moda, "tau"), GRID_DEPTHS[arguments])
+    assert_close(mean_of(moda, "tau"), CORRECTED_GRID_DEPTHS[arguments])
 
 
 @pytest.mark.parametrize("arguments", PARTICLE_DEPTHS)
 def test_each_option_gives_the_released_depths_on_particles(moda, arguments):
     run_and_sweep(moda, f"{PARTICLES} {arguments}")
-    assert_close(mean_of(moda, "tau"), PARTICLE_DEPTHS[arguments])
+    assert_close(mean_of(moda, "tau"), CORRECTED_PARTICLE_DEPTHS[arguments])
+    assert mean_of(moda, "tau") <= PARTICLE_DEPTHS[arguments] * (1 + ROUNDING)
 
 
-@pytest.mark.parametrize("depths", [GRID_DEPTHS, PARTICLE_DEPTHS])
+@pytest.mark.parametrize("depths", [CORRECTED_GRID_DEPTHS, CORRECTED_PARTICLE_DEPTHS])
 def test_the_tables_tell_the_options_apart(depths):
     """Otherwise an option could be ignored, or taken for another, and still pass."""
     for (one, a), (other, b) in itertools.combinations(depths.items(), 2):
@@ -612,12 +634,18 @@ def test_the_command_of_a_stored_result_writes_it_again(moda, name, arguments):
     with h5py.File(path) as new, h5py.File(STORED / path.name) as old:
         for attribute in set(old.attrs) - {"version", "checksum"}:
             assert np.array_equal(new.attrs[attribute], old.attrs[attribute]), attribute
-        for dataset in old:
+        unchanged = set(old)
+        if name == "particles":
+            assert_same_or_cheaper(new["tau"][:], old["tau"][:])
+            # The sample paths begin with the particles' own steps, which were corrected.
+            assert new["sample_paths"].shape[1] == old["sample_paths"].shape[1]
+            unchanged -= {"tau", "sample_paths"}
+        for dataset in unchanged:
             np.testing.assert_allclose(new[dataset], old[dataset], ROUNDING, err_msg=dataset)
     assert xml_elements(path.with_suffix(".xdmf")) >= xml_elements(STORED / f"{name}.xdmf")
 
 
-@pytest.mark.parametrize("arguments", [GRID, PARTICLES, BINS], ids=["grid", "particles", "bins"])
+@pytest.mark.parametrize("arguments", [GRID, BINS], ids=["grid", "bins"])
 def test_a_stored_opacity_gives_the_stored_depth(moda, arguments):
     name = arguments.split()[1]
     run(moda, arguments)
@@ -625,6 +653,16 @@ def test_a_stored_opacity_gives_the_stored_depth(moda, arguments):
         assert_close(moda.load(dataset), moda.load(dataset, name))
     norms = moda.json("compare", "out.h5", name, "--tolerance", ROUNDING)
     assert norms["cells"] == moda.load(file=name).size
+
+
+def test_stored_particles_give_the_stored_depth_or_a_corrected_one(moda):
+    run(moda, PARTICLES)
+    assert_close(moda.load("kappa"), moda.load("kappa", "particles.h5"))
+    tau, released = moda.load(), moda.load(file="particles.h5")
+    assert_same_or_cheaper(tau, released)
+    norms = moda.json("compare", "out.h5", "particles.h5")
+    assert norms["cells"] == released.size
+    assert_close(norms["max_difference"], (released - tau).max())
 
 
 def test_the_stored_deck_gives_the_stored_report(moda):

@@ -251,6 +251,7 @@ FOREIGN = [
     ("XDMF", b'<?xml version="1.0"?>\n<Xdmf Version="2.0">', "HDF5 file"),
     ("FITS", b"SIMPLE  =                    T", "astropy"),
     ("AMReX", b"HyperCLaw-V1.1\n1\ndensity\n", "yt"),
+    ("hierarchy of an Enzo", b"\nGrid = 1\nTask = 0\nGridDimension = 22 22 22\n", ".cpu"),
     ("classic netCDF", b"CDF\x02" + bytes(28), "nccopy"),
     (".npz", npz(), "unzip"),
     ("pickle", pickle.dumps([1.0]), "numpy.save"),

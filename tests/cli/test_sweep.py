@@ -96,7 +96,7 @@ def test_results_can_go_to_a_pipe_and_warnings_show_once(moda, blob):
         *SMALL, "--input", moda.save(blob), "--methods", "moda,global-rays", "--csv", "/dev/stdout"
     )
     assert done.stdout.count("problem,method") == 1
-    assert done.stderr.count("gives no cell width") == 1
+    assert done.stderr.count("no cell width") == 1
     assert '"complete": true' in moda(*SMALL, "--n", 8, "--json", "/dev/stdout").stdout
 
 

@@ -75,5 +75,23 @@ TEST_P(EikonalSurface, AStaircaseStandsForItsSlantedPlane)
   EXPECT_NEAR(solve<double>(scene).tau[scene.place({0, 5, 5})], exact, 1e-3 * exact);
 }
 
+TEST_P(EikonalSurface, WidthsThatDifferByTheirRoundingCountAsEqual)
+{
+  // The staircase of a ball has flat terraces, which long cells would take for walls.
+  Scene scene = layered_box({24, 24, 24}, {0, 0, 0});
+  for (Index i = 0; i < scene.size(); ++i) {
+    Triple const cell = scene.cell(i);
+    auto const from_centre = [&](int axis) { return static_cast<double>(cell[axis]) - 11.5; };
+    scene.mask.push_back(std::hypot(from_centre(0), from_centre(1), from_centre(2)) > 10 ? 1 : 0);
+  }
+  scene.spacing = {1, 1, 1};
+  auto const on_cubes = solve<double>(scene).tau;
+  scene.spacing = {1, 1 + 1e-7, 1 - 1e-7};
+  auto const tau = solve<double>(scene).tau;
+  for (Index i = 0; i < scene.size(); ++i) {
+    ASSERT_NEAR(tau[i], on_cubes[i], 1e-5 * on_cubes[i]) << "cell " << i;
+  }
+}
+
 } // namespace
 } // namespace testing_support

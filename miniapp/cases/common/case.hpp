@@ -38,10 +38,21 @@ struct Summary {
   Errors errors;
   /// The depth that the matter beyond the box may add. It is 0 if that is too little to matter.
   double missed_depth = 0;
+  /// The particles whose first step is far longer than their smoothing length.
+  Index stray_particles = 0;
 };
 
 /// The cells whose depths are compared with those of `shortest`.
 enum class Coverage { all_cells, sample };
+
+/// These are for `shortest`, which takes the default cost of a step, whatever rules the run had.
+inline moda::Options options_of_reference(Description const& description)
+{
+  moda::Options options = description.options;
+  options.method = moda::Method::shortest;
+  options.paper = false;
+  return options;
+}
 
 /// One dataset of the result, with this rank's values of it in host memory.
 struct OutputField {
@@ -90,18 +101,16 @@ public:
   /// Tallies the bin's depths against those in the spare field.
   virtual void tally_against_spare(int bin, ErrorTally const& tally) const = 0;
 
-  // Only a grid has a method that is accurate enough to measure the others by.
+  // These measure the accuracy of the result.
 
   /// Whether the case is too large to compare all its cells quickly, and allows a sample.
   virtual bool suits_a_sample() const { return false; }
   /// The further memory that a comparison needs, on the ranks that share this one's.
-  virtual double bytes_to_compare(Coverage /*coverage*/) const { return 0; }
+  virtual double bytes_to_compare(Coverage coverage) const = 0;
   /// Tallies the depths of some of this rank's bins against those of `shortest`. With halos, all
   /// ranks call this together.
-  virtual void tally_against_shortest(std::vector<int> const& /*bins*/, Coverage /*coverage*/,
-                                      ErrorTally const& /*tally*/) const
-  {
-  }
+  virtual void tally_against_shortest(std::vector<int> const& bins, Coverage coverage,
+                                      ErrorTally const& tally) const = 0;
 
   // These give the result to its file.
 

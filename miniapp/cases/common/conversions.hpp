@@ -148,7 +148,8 @@ private:
 inline void require_ye(Request const& request, bool input_has_ye)
 {
   require(!request.needs_ye() || request.ye || input_has_ye,
-          "the opacity of electron neutrinos needs --ye, as a dataset or a value");
+          "the opacity of electron neutrinos needs --ye, with the name of a dataset or a value, as "
+          "in --ye ye or --ye 0.3");
 }
 
 } // namespace miniapp

@@ -37,7 +37,9 @@ Errors ErrorTally::errors(World world) const
     errors.max = largest(bucket);
   }
   double const variance = world.sum(on_host(variance_)(0));
+  double const roughness = world.sum(on_host(roughness_)(0));
   if (total > 0) {
+    errors.roughness = roughness / total;
     errors.uncertainty = std::sqrt(variance) / total;
   }
   return errors;

@@ -14,7 +14,8 @@ namespace miniapp {
 class ErrorTally {
 public:
   /// A value from a sample stands for as many `cells` as its weight.
-  KOKKOS_FUNCTION void add(double value, double reference, double cells = 1) const
+  KOKKOS_FUNCTION void add(double value, double reference, double cells = 1,
+                           double roughness = 0) const
   {
     if (!(reference > least_counted_depth)) {
       return;
@@ -26,6 +27,9 @@ public:
     shared_sums_.access()(bucket) += cells * error;
     if (cells > 1) { // This is the Horvitz-Thompson estimate of the variance of the sum.
       Kokkos::atomic_add(variance_.data(), cells * (cells - 1) * error * error);
+    }
+    if (roughness > 0) {
+      Kokkos::atomic_add(roughness_.data(), cells * roughness);
     }
     if (error > largest_(bucket)) {
       Kokkos::atomic_fetch_max(largest_.data() + bucket, error);
@@ -55,6 +59,7 @@ private:
   Buckets counts_{"moda::app::error_counts", bucket_count};
   Buckets sums_{"moda::app::error_sums", bucket_count};
   support::Array<double> variance_{"moda::app::error_variance", 1};
+  support::Array<double> roughness_{"moda::app::error_roughness", 1};
   SharedBuckets shared_counts_{counts_};
   SharedBuckets shared_sums_{sums_};
   Kokkos::View<double*, moda::MemorySpace, Kokkos::MemoryTraits<Kokkos::Atomic>> largest_{

@@ -16,6 +16,8 @@ struct Errors {
   Index cells = 0;
   /// The standard error of the mean, if that comes from a sample, and else 0.
   double uncertainty = 0;
+  /// The mean over a sample of how far a cell's opacity dips below its neighbours', and else 0.
+  double roughness = 0;
 };
 
 } // namespace miniapp

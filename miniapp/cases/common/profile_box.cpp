@@ -122,9 +122,9 @@ double choose_half_box(Request const& request, Description const& description,
 
   if (half_box > widest_box) {
     warnings.add(formatted(
-        "the core of the profile is not resolved, so tau is too low there: half of "
+        "the core of the profile is not resolved, so tau is wrong there: half of "
         "its central depth of %.4g lies within a radius of %.3g. That needs %.2g times the "
-        "cells across, or a --radius of %.3g",
+        "resolution, or a --radius of %.3g",
         depths.central(), core, half_box / widest_box, widest_box));
   } else if (depths.depth_at(half_box) > most_left_out) {
     warnings.add(formatted("the profile has a depth of %.3g beyond --radius %g, which tau lacks",

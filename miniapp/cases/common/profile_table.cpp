@@ -48,7 +48,7 @@ public:
     if (!request_.ye_dataset.empty()) {
       return read(table_.column(request_.ye_dataset), to_fraction);
     }
-    if (auto const column = find("ye", {"ye"})) {
+    if (auto const column = find("ye", {"ye", "electron fraction"})) {
       return read(*column, to_fraction);
     }
     throw InputError(request_.profile +
@@ -89,7 +89,7 @@ Profile read_profile(Request const& request, Description& description, Warnings&
 {
   ProfileTable const table(request);
   std::optional<int> const radius_column = table.find("r", {"r", "radius"});
-  std::optional<int> const density_column = table.find("rho", {"rho", "density"});
+  std::optional<int> const density_column = table.find("rho", {"rho", "density", "matter density"});
   std::optional<int> value_column = table.find("kappa", {"kappa", "opacity"});
 
   bool const wants_density =

@@ -125,6 +125,10 @@ void choose_units(Request const& request, Unit const& length, Unit const& value,
     warnings.add("the values in " + request.name() +
                  " are per unit mass, but an opacity here is "
                  "per unit length; multiply them by the density");
+  } else if (value.as(dimensions::length) && description.quantity == Quantity::opacity) {
+    warnings.add("the values in " + request.name() +
+                 " are lengths, but are taken as an opacity; give --quantity mean-free-path if "
+                 "they are one");
   } else if (!value.as(dimensions::density)) {
     match_unit_of_length(request, length, value, description, warnings);
   } else if (!request.gives("--scale")) {

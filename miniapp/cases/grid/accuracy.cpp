@@ -9,15 +9,6 @@
 namespace miniapp {
 namespace {
 
-/// The reference takes the default cost of a step, whatever rules the run had.
-moda::Options options_of_reference(Description const& description)
-{
-  moda::Options options = description.options;
-  options.method = moda::Method::shortest;
-  options.paper = false;
-  return options;
-}
-
 /// Copies this rank's own cells between two blocks that differ in their halos.
 template <class Real>
 void copy_own_cells(GridBlock const& from_block, Field<Real> const& from, GridBlock const& to_block,

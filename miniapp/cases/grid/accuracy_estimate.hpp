@@ -4,6 +4,9 @@
 // on a grid of half the resolution, and one by the result itself. Both add up the true cost of
 // their steps on the fine grid, so they never undercut the least depth, and they come close to it.
 //
+// Greedy walks miss much of what the least path gains from noise between one cell and the next, so
+// the sample also measures that.
+//
 // A few cells, as those behind a wall, may hold most of the error. The sample therefore favours the
 // cells that lie far above the coarse depth, and weights each by the inverse of its chance. This is
 // importance sampling.
@@ -91,6 +94,26 @@ struct GreedyWalks {
   }
 };
 
+/// The share by which a cell's opacity dips below the geometric mean of its two neighbours, on the
+/// axis where that is most. It is zero in an exponential or a Gaussian, however steep.
+template <class Real>
+KOKKOS_FUNCTION double roughness_at(Field<Real> const& kappa, Cell size, Cell cell)
+{
+  Cell const axes[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  double const own = at(kappa, cell);
+  double dip = 0;
+  for (Cell const axis : axes) {
+    if (contains(size, cell - axis) && contains(size, cell + axis)) {
+      double const around =
+          support::square_root(double{at(kappa, cell - axis)} * at(kappa, cell + axis));
+      if (own < around) {
+        dip = support::max(1 - own / around, dip);
+      }
+    }
+  }
+  return dip;
+}
+
 /// The cells among which the sample is drawn: a random one from each run of `stride` cells.
 template <class Real>
 struct Candidates {
@@ -167,7 +190,8 @@ void tally_sampled_cells(GridBlock const& block, moda::Options const& options,
         // This is a random number from 0 to 1, which is independent of the choice of the cell.
         double const draw = 0x1p-64 * static_cast<double>(support::hash_bits(~run));
         if (draw <= chance) {
-          tally.add(at(tau, cell), least_depth(cell), stride / chance);
+          tally.add(at(tau, cell), least_depth(cell), stride / chance,
+                    roughness_at(kappa, size, cell));
         }
       });
 }

@@ -99,7 +99,11 @@ void place_mirrors(GridLayout& layout, StoredGrid const& stored, Request const& 
 {
   std::vector<double> planes = layout.per_axis(stored.mirror_planes);
   planes.resize(layout.shape.size(), 0);
+  std::vector<int> unmirrored;
   for (int const axis : layout.long_axes()) {
+    if (layout.mirror[axis] == 0 && planes[axis] > 0 && stored.format == "Carpet") {
+      unmirrored.push_back(axis);
+    }
     if (layout.mirror[axis] == 0 || planes[axis] == 0) {
       continue;
     }
@@ -112,6 +116,12 @@ void place_mirrors(GridLayout& layout, StoredGrid const& stored, Request const& 
                           " show no plane of symmetry at the ", "low end of axis ", axis,
                           "; --mirror puts one at its face all the same"));
     }
+  }
+  if (!unmirrored.empty()) {
+    warnings.add(concat("the grid in ", request.input,
+                        " starts at the coordinate 0; if the run had "
+                        "planes of symmetry there, give --mirror ",
+                        join(unmirrored, ",")));
   }
 }
 

@@ -104,6 +104,7 @@ public:
         summary.neutrinospheres.push_back(2 * input_.model->half_box() * radius);
       }
     }
+    summary.stray_particles = World::all().most(count_stray_particles());
     if (input_.model && input_.model->has(ProblemInfo::exact_depth)) {
       summary.errors = errors_against_model(*input_.model, description().options.tau_boundary,
                                             fields_.positions, bin_of(tau_, 0));
@@ -136,6 +137,26 @@ public:
     tally_differences(solved_bin(tau_, bin), spare_, tally);
   }
 
+  double bytes_to_compare(Coverage /*coverage*/) const override
+  {
+    return particle_bytes(description(), description().cells, 0);
+  }
+
+  void tally_against_shortest(std::vector<int> const& bins, Coverage /*coverage*/,
+                              ErrorTally const& tally) const override
+  {
+    if (bins.empty()) {
+      return;
+    }
+    moda::TreeSolver<Real> reference({}, options_of_reference(description()));
+    reference.build(fields_.particles());
+    auto const least = make_view<Array<Real>>("moda::app::reference_tau", description().cells);
+    for (int const bin : bins) {
+      reference.solve(solved_bin(fields_.kappa, bin), least);
+      tally_differences(solved_bin(tau_, bin), least, tally);
+    }
+  }
+
   bool is_in_blocks() const override { return false; }
 
   void for_each_field(World /*ranks*/,
@@ -165,6 +186,27 @@ private:
     support::add_stages(statistics, building);
     support::add_stages(statistics, solver_.statistics());
     return statistics;
+  }
+
+  /// A particle's opacity counts for the first part of its step, even if that crosses empty space.
+  Index count_stray_particles() const
+  {
+    if (transport_->bin_count() == 0 || !input_.snapshot || fields_.h.size() == 0) {
+      return 0;
+    }
+    constexpr double most_smoothing_lengths = 10;
+    moda::TreePaths<Real> const paths = solver_.paths();
+    auto const order = on_host(paths.order);
+    auto const steps = on_host(paths.particle_steps);
+    auto const h = on_host(fields_.h);
+    Index strays = 0;
+    for (Index entry = 0; entry < description().cells; ++entry) {
+      double const own_h = h(order(entry));
+      if (own_h > 0 && steps(entry).own_length > most_smoothing_lengths * own_h) {
+        ++strays;
+      }
+    }
+    return strays;
   }
 
   /// One of the bins that this rank solved, counted from its first.

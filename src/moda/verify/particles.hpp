@@ -9,7 +9,7 @@ namespace moda::verify {
 
 /// Checks the depths of one bin against the paths that TreeSolver found for them.
 ///
-/// The check runs on the host in double precision. It shares no code with the solver and needs no
+/// The check runs on the host in double precision. It takes no stage from the solver and needs no
 /// stored result. It shows that the depths are consistent with the opacity, and not how near they
 /// are to the true ones.
 template <class Real>

@@ -35,13 +35,15 @@ KOKKOS_FORCEINLINE_FUNCTION auto const& step_to_side(Stencil const& stencil, int
       step_code(way * int{axis == 0}, way * int{axis == 1}, way * int{axis == 2}));
 }
 
-/// Whether the cells are narrower along some other axis than along this step.
+/// Whether the cells are narrower along some other axis than along this step. Widths that come from
+/// a file's coordinates differ by their rounding, which must not count.
 template <class Stencil, class Real>
 KOKKOS_FORCEINLINE_FUNCTION bool is_long(Stencil const& stencil, Step<Real> const& step)
 {
+  Real const clearly_less = static_cast<Real>(0.99) * step.weight;
   for (int axis = 0; axis < 3; ++axis) {
     Step<Real> const& other = step_to_side(stencil, 2 * axis);
-    if (other.is_allowed() && other.weight < step.weight) {
+    if (other.is_allowed() && other.weight < clearly_less) {
       return true;
     }
   }

@@ -32,6 +32,24 @@ inline Dimension dimension_of(std::string const& key)
   return key == "m" ? dimensions::mass : dimensions::density;
 }
 
+/// Without a z the particles lie in a plane, which is wrong if the z only has an unusual name.
+/// `names` are those of all columns of the file.
+inline void warn_of_unused_z(std::string const& path, std::vector<std::string> const& names,
+                             SnapshotRequest const& request, Snapshot& snapshot)
+{
+  bool const chose_axes = request.columns.count("x") != 0 || request.columns.count("xyz") != 0;
+  if (snapshot.has("z") || chose_axes) {
+    return;
+  }
+  for (std::string const& name : names) {
+    if (name.find_first_of("zZ") != std::string::npos && name != "xyz") {
+      snapshot.warnings.push_back(path + " has no z, so its particles lie in a plane; if " + name +
+                                  " is their third coordinate, give --columns z=" + name);
+      return;
+    }
+  }
+}
+
 inline void keep_all(Snapshot& snapshot)
 {
   snapshot.kept.resize(snapshot.size());

@@ -281,6 +281,13 @@ Snapshot ParticleGroup::read_columns(SnapshotRequest const& request) const
       snapshot.sources.push_back(source);
     }
   }
+  std::vector<std::string> names;
+  for (Dataset const& dataset : datasets_) {
+    if (parent_of(dataset.path) == path_) {
+      names.push_back(dataset.path.substr(path_.size() + 1));
+    }
+  }
+  warn_of_unused_z(file_.path(), names, request, snapshot);
   snapshot.place = [](Index particle) { return concat("index ", particle); };
   keep_all(snapshot);
   return snapshot;

@@ -42,7 +42,7 @@ Snapshot read_rows(std::string const& path, SnapshotRequest const& request)
   std::map<std::string, int> const chosen = choose_columns(*table, request.columns);
   require(chosen.count("x") != 0 && chosen.count("y") != 0, path,
           " has no heading that names the columns x and y; name them, as in --columns "
-          "x=1,y=2,z=3,kappa=4");
+          "x=1,y=2,z=3,kappa=4. If it holds a radial profile, give it with --profile");
   require(!request.particle_type, path, " is a table, which has no particle types");
   require(!request.has_bins, path, " is a table, which has no axis of bins");
 
@@ -60,6 +60,7 @@ Snapshot read_rows(std::string const& path, SnapshotRequest const& request)
                              false, unit_named(table->unit_of(number))};
     ++next_values;
   }
+  warn_of_unused_z(path, table->names(), request, snapshot);
   snapshot.place = [table](Index row) { return concat("line ", table->line_of(row)); };
   keep_all(snapshot);
   return snapshot;

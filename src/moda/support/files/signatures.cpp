@@ -38,6 +38,8 @@ constexpr Signature signatures[] = {
     {"Athena binary output", "a binary dump of AthenaK",
      "read it with AthenaK's bin_convert.py, and save a uniform grid with numpy.save"},
     {"InitialCycleNumber", "the parameter file of an Enzo dump", grid_by_yt},
+    {"\nGrid = 1\n", "the hierarchy of an Enzo dump",
+     "name one of the .cpu files beside it, or load the dump with yt"},
     {"CDF\x01", "a classic netCDF file", "convert it with nccopy -k nc4"},
     {"CDF\x02", "a classic netCDF file", "convert it with nccopy -k nc4"},
     {"CDF\x05", "a classic netCDF file", "convert it with nccopy -k nc4"},

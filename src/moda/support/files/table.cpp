@@ -280,6 +280,11 @@ std::optional<double> number_of_legend(std::string_view line)
   return number;
 }
 
+std::string name_in_legend(std::string_view line)
+{
+  return plain_name(trimmed(line.substr(line.find_first_of(":.=") + 1)));
+}
+
 } // namespace
 
 Table::Table(std::string path) : path_(std::move(path)), text_(read_text(path_, most_bytes))
@@ -311,6 +316,13 @@ std::optional<int> Table::named(std::string const& name) const
   // Titles are free text and may hold the name by chance, so the search starts next to the rows,
   // and passes over a line with a single word or with more words than there are columns.
   for (auto line = preamble_.rbegin(); line != preamble_.rend(); ++line) {
+    if (std::optional<double> const number = number_of_legend(*line)) {
+      bool const is_column = *number >= 1 && *number <= static_cast<double>(width_);
+      if (is_column && name_in_legend(*line) == plain_name(name)) {
+        return static_cast<int>(*number) - 1;
+      }
+      continue;
+    }
     std::vector<std::string> const names = names_in(*line, separator_);
     auto const found = std::find(names.begin(), names.end(), plain_name(name));
     bool const is_title = names.size() < 2 || (separator_ == ' ' && names.size() > width_);
@@ -322,6 +334,16 @@ std::optional<int> Table::named(std::string const& name) const
     return static_cast<int>(found - names.begin());
   }
   return std::nullopt;
+}
+
+std::vector<std::string> Table::names() const
+{
+  for (auto line = preamble_.rbegin(); line != preamble_.rend(); ++line) {
+    if (std::vector<std::string> found = names_in(*line, separator_); found.size() == width_) {
+      return found;
+    }
+  }
+  return {};
 }
 
 std::string Table::unit_of(int column) const

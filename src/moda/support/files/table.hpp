@@ -18,8 +18,12 @@ public:
 
   explicit Table(std::string path);
 
-  /// The column, counted from 0, to which a heading gives this name. Case and units do not matter.
+  /// The column, counted from 0, to which a heading or a line of a legend gives this name. Case and
+  /// units do not matter.
   std::optional<int> named(std::string const& name) const;
+
+  /// The names in the heading next to the rows. There are none if no line has one for each column.
+  std::vector<std::string> names() const;
 
   /// The column for the first of these names that a heading has.
   std::optional<int> first_named(std::vector<std::string> const& names) const;

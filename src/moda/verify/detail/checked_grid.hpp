@@ -102,6 +102,24 @@ struct CheckedGrid {
   }
 };
 
+/// A rank's mask covers only its own block, but the checks at the block's faces depend on whether
+/// the cells beyond them escape. This returns the cells with a mask that covers the halo too.
+inline Cells with_masked_halo(CheckedGrid const& grid)
+{
+  Flags const flags = grid.make_flags("moda::verify::escape_cells");
+  Cells cells = grid.cells;
+  support::EscapeTest const escapes = cells.escapes;
+  support::for_each_in(
+      "moda::verify::mark_escape_cells", cells.own,
+      KOKKOS_LAMBDA(Cell cell) { at(flags, cell) = static_cast<std::uint8_t>(escapes(cell)); },
+      grid.space);
+  grid.space.fence();
+  grid.fill_halo(flags);
+  cells.escapes.mask = flags;
+  cells.escapes.mask_first = {0, 0, 0};
+  return cells;
+}
+
 /// The error that underflow can leave in a depth, since any thread may flush denormal numbers to
 /// zero. Such a thread loses the denormal opacities along a path. It also loses denormal terms of a
 /// sum, which count until the sum is 1 / epsilon times as large, and the eikonal scheme charges a

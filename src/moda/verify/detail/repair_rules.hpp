@@ -107,6 +107,9 @@ struct BreaksLoopRule {
     // Labels start from 1. At each cell a label gains or loses up to two units in the last place,
     // and the error of a turn, which is below 8 epsilons since no step is longer than 3.
     Turning const own = turning_from(cell, support::infinity<double>);
+    if (own.cells == longest_walk) {
+      return false;
+    }
     double const error_per_cell = 2 * epsilon * (1 + own.sum) + 8 * epsilon;
 
     for (int number = 0; number < offset_count; ++number) {
@@ -137,8 +140,8 @@ struct BreaksLoopRule {
     double sum = 0;
     bool knows_every_turn = true;
     LoopWatch watch;
-    while (sum < limit && cells.own.has(cell) && !cells.escapes(cell) &&
-           !watch.has_seen(flatten(cells.held, cell))) {
+    while (sum < limit && watch.cells() < longest_walk && cells.own.has(cell) &&
+           !cells.escapes(cell) && !watch.has_seen(flatten(cells.held, cell))) {
       int const chosen = searched(cell);
       if (chosen == StepSet::several) {
         knows_every_turn = false;

@@ -6,7 +6,6 @@
 #pragma once
 
 #include <moda/verify/detail/repair_rules.hpp>
-#include <moda/verify/detail/slopes.hpp>
 
 namespace moda::verify::detail {
 
@@ -102,7 +101,8 @@ struct DepartsFromSearch {
 };
 
 /// Tells whether the search's own steps surely lead from a cell to an escape cell. That stays open
-/// if they pass a cell whose step rounding can decide, or run on into another rank's block.
+/// if they pass a cell whose step rounding can decide, run on into another rank's block, or go on
+/// for too long.
 template <class Real>
 struct EscapesUnrepaired {
   SearchedSteps<Real> searched;
@@ -112,7 +112,8 @@ struct EscapesUnrepaired {
     Cells const& cells = searched.cells();
     LoopWatch watch;
     while (!cells.escapes(cell)) {
-      if (!cells.own.has(cell) || watch.has_seen(flatten(cells.held, cell))) {
+      if (!cells.own.has(cell) || watch.cells() == longest_walk ||
+          watch.has_seen(flatten(cells.held, cell))) {
         return false;
       }
       int const number = searched(cell);

@@ -109,24 +109,6 @@ struct SlopeTest {
   }
 };
 
-/// A rank's mask covers only its own block, but the slopes at the block's faces depend on whether
-/// the cells beyond them escape. This returns the cells with a mask that covers the halo too.
-inline Cells with_masked_halo(CheckedGrid const& grid)
-{
-  Flags const flags = grid.make_flags("moda::verify::escape_cells");
-  Cells cells = grid.cells;
-  support::EscapeTest const escapes = cells.escapes;
-  support::for_each_in(
-      "moda::verify::mark_escape_cells", cells.own,
-      KOKKOS_LAMBDA(Cell cell) { at(flags, cell) = static_cast<std::uint8_t>(escapes(cell)); },
-      grid.space);
-  grid.space.fence();
-  grid.fill_halo(flags);
-  cells.escapes.mask = flags;
-  cells.escapes.mask_first = {0, 0, 0};
-  return cells;
-}
-
 template <class Real>
 Faults check_slopes(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real> const& tau)
 {
