@@ -32,7 +32,7 @@ def funnel():
     """A narrow, clear channel gives the least paths of the cells around it."""
     z, y, x = np.meshgrid(*[ball.centres(64)] * 3, indexing="ij")
     envelope = 300 * ball.density(np.sqrt(x**2 + y**2 + z**2))
-    return envelope * (1 - 0.999 * np.exp(-(x**2 + y**2) / 0.02)), 0.0375
+    return envelope * np.where(x**2 + y**2 < 0.02, 1e-3, 1), 0.0375
 
 
 def saved(moda, field):
@@ -97,8 +97,11 @@ def test_an_estimate_that_rests_on_a_few_cells_gives_way_to_all(moda):
 def test_noise_from_cell_to_cell_is_not_left_to_an_estimate(moda, noise, estimated):
     r = ball.radii(ball.centres(2050), ball.centres(2050))
     kappa = 30 * ball.density(r) * np.random.default_rng(1).lognormal(0, noise, r.shape)
-    accuracy = moda.json(*moda.write({"k": kappa.astype("f4")}), "--spacing", 1.2e-3)["accuracy"]
-    assert accuracy["estimated"] == estimated
+    run = (*moda.write({"k": kappa.astype("f4")}), "--spacing", 1.2e-3, "--method", "shared-rays")
+    # The rays' error is spread evenly, so the sample itself leaves no doubt.
+    estimate = moda.json(*run, "--accuracy", "estimate")["accuracy"]
+    assert estimate["standard_error"] < estimate["mean"] / 12
+    assert moda.json(*run)["accuracy"]["estimated"] == estimated
 
 
 def test_a_small_region_that_is_far_off_gets_a_warning(moda):

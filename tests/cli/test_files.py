@@ -62,9 +62,10 @@ def test_quantities_and_an_infinite_mean_free_path(moda, blob):
     np.testing.assert_array_equal(moda.load("kappa"), blob / 4)
 
 
-def test_a_field_of_zeros_is_ordinary(moda):
+def test_a_field_of_zeros_is_solved_and_pointed_out(moda):
     report = moda.json("--input", moda.save(np.zeros((9, 9, 9))), "--spacing", 1, "--threads", 1)
-    assert (report["tau_max"], report["warnings"]) == (0.01, [])
+    assert report["tau_max"] == 0.01
+    assert report["warnings"] == ["tau is flat, because the opacity is zero everywhere"]
 
 
 @pytest.mark.parametrize(

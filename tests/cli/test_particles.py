@@ -194,9 +194,12 @@ def test_a_stray_particle_is_pointed_out(moda, star):
     points, kappa = star
     h = np.full(len(kappa), 0.12)
     assert moda.solve(*snapshot(moda, {"xyz": points, "kappa": kappa, "h": h}))[1] == ""
-    points[0] = 50, 0, 0
-    _, warnings = moda.solve(*snapshot(moda, {"xyz": points, "kappa": kappa, "h": h}))
-    assert "crosses empty space" in warnings
+    points[0] = 30, 30, 30
+    for opacity, matters in ((0.5, True), (1e-4, False)):
+        kappa[0] = opacity
+        tau, warnings = moda.solve(*snapshot(moda, {"xyz": points, "kappa": kappa, "h": h}))
+        assert (tau[0] > 1) == matters
+        assert ("crosses empty space" in warnings) == matters
 
 
 def test_a_sheet_that_is_all_surface_is_pointed_out(moda, star):
@@ -205,8 +208,8 @@ def test_a_sheet_that_is_all_surface_is_pointed_out(moda, star):
 
 
 def test_an_opacity_of_zero_is_pointed_out(moda, star):
-    for datasets in ({"xyz": star[0], "kappa": 0 * star[1]}, {"kappa": np.zeros((9, 9, 9))}):
-        assert "the opacity is zero everywhere" in moda.solve(*snapshot(moda, datasets))[1]
+    empty = snapshot(moda, {"xyz": star[0], "kappa": 0 * star[1]})
+    assert "the opacity is zero everywhere" in moda.solve(*empty)[1]
 
 
 def test_a_sweep_takes_particle_counts(moda):

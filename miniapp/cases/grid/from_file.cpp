@@ -101,19 +101,20 @@ void place_mirrors(GridLayout& layout, StoredGrid const& stored, Request const& 
   planes.resize(layout.shape.size(), 0);
   std::vector<int> unmirrored;
   for (int const axis : layout.long_axes()) {
-    if (layout.mirror[axis] == 0 && planes[axis] > 0 && stored.format == "Carpet") {
+    // The images of the ghost cells must lie within the grid.
+    bool const has_plane = planes[axis] > 0 && 2 * std::floor(planes[axis]) + 2 <=
+                                                   static_cast<double>(layout.shape[axis]);
+    if (layout.mirror[axis] == 0 && has_plane && stored.format == "Carpet") {
       unmirrored.push_back(axis);
     }
     if (layout.mirror[axis] == 0 || planes[axis] == 0) {
       continue;
     }
-    // The images of the ghost cells must lie within the grid.
-    if (planes[axis] > 0 &&
-        2 * std::floor(planes[axis]) + 2 <= static_cast<double>(layout.shape[axis])) {
+    if (has_plane) {
       layout.mirror_plane[axis] = planes[axis];
     } else {
       warnings.add(concat("the coordinates in ", request.input,
-                          " show no plane of symmetry at the ", "low end of axis ", axis,
+                          " show no plane of symmetry at the low end of axis ", axis,
                           "; --mirror puts one at its face all the same"));
     }
   }

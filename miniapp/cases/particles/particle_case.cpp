@@ -199,10 +199,20 @@ private:
     auto const order = on_host(paths.order);
     auto const steps = on_host(paths.particle_steps);
     auto const h = on_host(fields_.h);
+    auto const kappa = on_host(fields_.kappa);
     Index strays = 0;
     for (Index entry = 0; entry < description().cells; ++entry) {
-      double const own_h = h(order(entry));
-      if (own_h > 0 && steps(entry).own_length > most_smoothing_lengths * own_h) {
+      Index const particle = order(entry);
+      double const length = steps(entry).own_length;
+      if (h(particle) == 0 || length <= most_smoothing_lengths * h(particle)) {
+        continue;
+      }
+      // A long step does no harm where the particle is transparent.
+      bool is_opaque = false;
+      for (int bin = 0; bin < description().bins; ++bin) {
+        is_opaque = is_opaque || length * kappa(bin, particle) > least_counted_depth;
+      }
+      if (is_opaque) {
         ++strays;
       }
     }
