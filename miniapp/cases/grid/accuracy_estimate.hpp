@@ -135,7 +135,7 @@ struct Candidates {
   /// A guess at the cell's relative error. It is never zero, so that every cell has a chance.
   KOKKOS_FUNCTION double suspicion(Cell cell) const
   {
-    double const guess = support::max<double>(coarse(cell), least_counted_depth);
+    auto const guess = support::max<double>(coarse(cell), least_counted_depth);
     return support::max(at(tau, cell) / guess - 1, 1e-6);
   }
 };

@@ -48,10 +48,20 @@ Handle half_precision_type()
 /// HDF5's counterpart of a type such as "<f8". It tests false unless that is a real number.
 Handle hdf5_type(std::string const& name)
 {
-  std::map<std::string, hid_t> const types{
-      {"b1", H5T_STD_U8LE},  {"i1", H5T_STD_I8LE},   {"i2", H5T_STD_I16LE}, {"i4", H5T_STD_I32LE},
-      {"i8", H5T_STD_I64LE}, {"u1", H5T_STD_U8LE},   {"u2", H5T_STD_U16LE}, {"u4", H5T_STD_U32LE},
-      {"u8", H5T_STD_U64LE}, {"f4", H5T_IEEE_F32LE}, {"f8", H5T_IEEE_F64LE}};
+  // HDF5's constants expand to comma expressions, which nvcc garbles in a braced list.
+  std::map<std::string, hid_t> types;
+  types["b1"] = H5T_STD_U8LE;
+  types["i1"] = H5T_STD_I8LE;
+  types["i2"] = H5T_STD_I16LE;
+  types["i4"] = H5T_STD_I32LE;
+  types["i8"] = H5T_STD_I64LE;
+  types["u1"] = H5T_STD_U8LE;
+  types["u2"] = H5T_STD_U16LE;
+  types["u4"] = H5T_STD_U32LE;
+  types["u8"] = H5T_STD_U64LE;
+  types["f4"] = H5T_IEEE_F32LE;
+  types["f8"] = H5T_IEEE_F64LE;
+
   std::string const kind_and_size(support::without_leading(name, "<>|"));
   Handle type;
   if (kind_and_size == "f2") {

@@ -128,6 +128,9 @@ bool is_large_enough(Handle const& source, Handle const& wanted, Handle const& t
   return std::equal(last.begin(), last.begin() + axes, shape.begin(), std::less<>());
 }
 
+// A piece may be virtual itself, to a depth that most_levels bounds.
+// NOLINTBEGIN(misc-no-recursion)
+
 /// HDF5 ends a numbered series at the first piece that it lacks. That is a loss if more follow.
 void inspect_series(Mapping const& pattern, fs::path const& holder, int level, Storage& storage)
 {
@@ -256,6 +259,8 @@ void inspect(Handle const& dataset, int level, Storage& storage)
     note_first(storage.gap, "its values were never written");
   }
 }
+
+// NOLINTEND(misc-no-recursion)
 
 } // namespace
 

@@ -5,6 +5,7 @@
 #include <moda/io/detail/metadata.hpp>
 #include <moda/support/require.hpp>
 
+#include <algorithm>
 #include <charconv>
 #include <filesystem>
 
@@ -41,12 +42,10 @@ std::optional<NumberedName> split_at_number(std::filesystem::path const& path, d
 
 bool has_type(InputFile const& file, int type)
 {
-  for (Dataset const& dataset : file.datasets()) {
-    if (type_in(dataset.path) == type && !dataset.shape.empty() && dataset.shape.front() > 0) {
-      return true;
-    }
-  }
-  return false;
+  std::vector<Dataset> const datasets = file.datasets();
+  return std::any_of(datasets.begin(), datasets.end(), [&](Dataset const& dataset) {
+    return type_in(dataset.path) == type && !dataset.shape.empty() && dataset.shape.front() > 0;
+  });
 }
 
 int type_meant_by(SnapshotRequest const& request)

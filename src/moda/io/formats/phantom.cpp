@@ -101,8 +101,8 @@ constexpr char const* opacity_names[] = {"kappa", "radiation_kappa", "nucleation
 std::string opacity_name(ParticleGroup const& group, ColumnNames const& named)
 {
   auto const given = named.find("kappa");
-  for (std::string const name : opacity_names) {
-    std::string const path = "/particles/" + name;
+  for (char const* const name : opacity_names) {
+    std::string const path = concat("/particles/", name);
     bool const is_meant = given == named.end() || given->second == name ||
                           detail::Metadata(group.file()).is_same(given->second, path);
     if (is_meant && group.dataset_at(path)) {

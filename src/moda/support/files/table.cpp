@@ -225,8 +225,11 @@ std::vector<std::string> titles_in(std::string_view line, char separator)
       titles.emplace_back(field);
     }
     for (char const character : field) {
-      open_brackets +=
-          Index{has_character("[(", character)} - Index{has_character("])", character)};
+      if (has_character("[(", character)) {
+        ++open_brackets;
+      } else if (has_character("])", character)) {
+        --open_brackets;
+      }
     }
   }
   return titles;
@@ -242,8 +245,8 @@ std::vector<std::string> titles_or_units_in(std::string_view line, char separato
     return bracketed_parts(line);
   }
   bool const has_m = std::count(titles.begin(), titles.end(), "m") != 0;
-  if (titles.size() == width &&
-      std::count_if(titles.begin(), titles.end(), is_known_unit) > Index{has_m}) {
+  Index const units = std::count_if(titles.begin(), titles.end(), is_known_unit);
+  if (titles.size() == width && units > (has_m ? 1 : 0)) {
     for (std::string& title : titles) {
       title = concat('[', title, ']');
     }
