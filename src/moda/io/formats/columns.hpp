@@ -3,6 +3,7 @@
 #pragma once
 
 #include <moda/io/snapshot.hpp>
+#include <moda/support/require.hpp>
 
 #include <algorithm>
 #include <numeric>
@@ -43,9 +44,9 @@ inline void warn_of_unused_z(std::string const& path, std::vector<std::string> c
   }
   for (std::string const& name : names) {
     if (name.find_first_of("zZ") != std::string::npos && name != "xyz") {
-      snapshot.warnings.push_back(concat(path, " has no z, so its particles lie in a plane; if ",
-                                         name,
-                                         " is their third coordinate, give --columns z=", name));
+      snapshot.warnings.push_back(
+          support::concat(path, " has no z, so its particles lie in a plane; if ", name,
+                          " is their third coordinate, give --columns z=", name));
       return;
     }
   }
