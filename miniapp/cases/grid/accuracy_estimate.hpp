@@ -15,24 +15,19 @@
 #include "cases/common/error_tally.hpp"
 #include "cases/grid/coarse_depths.hpp"
 
+#include <moda/support/checked_steps.hpp>
+
 namespace miniapp {
 
-struct WalkStep {
-  Cell offset;
-  double length;
-};
-
-/// The 98 steps, less those that do not fit the grid.
-inline Array<WalkStep> upload_walk_steps(moda::GridGeometry<3> const& geometry)
+/// A walk tries only the steps that fit the grid, which are 16 of the 98 in 2D.
+inline Array<Cell> upload_steps_within(Cell size)
 {
-  std::vector<WalkStep> steps;
-  for (int number = 0; number < 5 * 5 * 5; ++number) {
-    Cell const step = unflatten(Cell{5, 5, 5}, number) - Cell{2, 2, 2};
-    bool const is_multiple = step.i % 2 == 0 && step.j % 2 == 0 && step.k % 2 == 0;
+  std::vector<Cell> steps;
+  for (int number = 0; number < support::offset_count; ++number) {
+    Cell const step = support::nth_offset(number);
     Cell const reach{std::abs(step.i), std::abs(step.j), std::abs(step.k)};
-    if (!is_multiple && contains(cell_from(geometry.extents), reach)) {
-      auto const& width = geometry.spacing;
-      steps.push_back({step, std::hypot(step.i * width[0], step.j * width[1], step.k * width[2])});
+    if (support::is_step(step) && contains(size, reach)) {
+      steps.push_back(step);
     }
   }
   return support::upload({}, "moda::app::walk_steps", steps);
@@ -41,8 +36,9 @@ inline Array<WalkStep> upload_walk_steps(moda::GridGeometry<3> const& geometry)
 template <class Real>
 struct GreedyWalks {
   Cell size;
-  Array<WalkStep> steps;
-  Field<Real> kappa, tau;
+  Array<Cell> steps;
+  support::StepCost<Real> cost;
+  Field<Real> tau;
   CoarseDepths<Real> coarse;
   /// Whether each value of `tau` is the depth of some path, on which a walk may then go on.
   bool depths_are_paths;
@@ -67,30 +63,29 @@ struct GreedyWalks {
     while (true) {
       Real const here = guide(cell);
       double least_sum = support::infinity<double>;
-      WalkStep best{};
+      Cell best{0, 0, 0};
       for (int s = 0; s < steps.extent_int(0); ++s) {
-        Cell const end = cell + steps(s).offset;
-        Real const there = contains(size, end) ? guide(end) : here;
-        if (there < here && there + cost(cell, steps(s)) < least_sum) {
-          least_sum = there + cost(cell, steps(s));
-          best = steps(s);
+        Cell const step = steps(s);
+        if (!contains(size, cell + step)) {
+          continue;
+        }
+        Real const there = guide(cell + step);
+        if (there >= here || there >= least_sum) {
+          continue;
+        }
+        double const sum = there + cost(cell, step);
+        if (sum < least_sum) {
+          least_sum = sum;
+          best = step;
         }
       }
-      if (best.length == 0) {
+      if (!support::is_step(best)) {
         return depths_are_paths ? least_depth : walked + at(tau, cell);
       }
       walked += cost(cell, best);
-      cell = cell + best.offset;
+      cell = cell + best;
       least_depth = support::min(walked + at(tau, cell), least_depth);
     }
-  }
-
-  KOKKOS_FUNCTION double cost(Cell from, WalkStep const& step) const
-  {
-    Cell const to = from + step.offset;
-    Cell const inward = step.offset / Cell{2, 2, 2};
-    double const ends = double{at(kappa, from)} + at(kappa, to);
-    return step.length / 4 * (ends + at(kappa, from + inward) + at(kappa, to - inward));
   }
 };
 
@@ -175,8 +170,9 @@ void tally_sampled_cells(GridBlock const& block, moda::Options const& options,
   auto const stride = static_cast<double>(candidates.stride);
   double const even_chance = walks / 2 * stride / static_cast<double>(deep_cells);
   double const chance_by_suspicion = walks / 2 / total_suspicion;
-  GreedyWalks<Real> const least_depth{
-      size, upload_walk_steps(block.geometry), kappa, tau, candidates.coarse, depths_are_paths};
+  support::StepCost<Real> const cost({}, block.geometry.spacing, kappa, /*ends_only=*/false);
+  GreedyWalks<Real> const least_depth{size, upload_steps_within(size), cost,
+                                      tau,  candidates.coarse,         depths_are_paths};
   Kokkos::parallel_for(
       "moda::app::walk_from_sample",
       support::UnevenRange(0, candidates.count(), Kokkos::ChunkSize(1024)),

@@ -6,6 +6,7 @@
 #include "options/destinations.hpp"
 
 #include <moda/io/stored_grid.hpp>
+#include <moda/support/shape.hpp>
 
 namespace miniapp {
 namespace {
@@ -13,13 +14,7 @@ namespace {
 using moda::io::Dataset;
 using moda::io::InputFile;
 using moda::io::StoredGrid;
-
-/// The shape without its axes of one cell.
-std::vector<Index> squeezed(std::vector<Index> shape)
-{
-  shape.erase(std::remove(shape.begin(), shape.end(), 1), shape.end());
-  return shape;
-}
+using support::squeezed;
 
 /// The datasets that go with the opacity, if the request names any.
 Arguments companions(Request const& request)

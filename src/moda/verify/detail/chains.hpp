@@ -120,7 +120,7 @@ Index count_wrong_sums(CheckedGrid const& grid, Field<Real> const& kappa, Field<
                        Steps const& step_of)
 {
   support::EscapeTest const escapes = grid.cells.escapes;
-  StepCost<Real> const cost(grid, kappa);
+  auto const cost = step_cost_on<Real>(grid, kappa);
   double const rounding = 4 * std::numeric_limits<Real>::epsilon();
   double const underflow = underflow_of<Real>(grid);
   return grid.count(

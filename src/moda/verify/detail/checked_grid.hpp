@@ -5,6 +5,7 @@
 #include <moda/core/options.hpp>
 #include <moda/grid/geometry.hpp>
 #include <moda/support/arrays.hpp>
+#include <moda/support/checked_steps.hpp>
 #include <moda/support/escape_test.hpp>
 #include <moda/support/hash.hpp>
 #include <moda/support/require.hpp>
@@ -16,6 +17,11 @@
 namespace moda::verify::detail {
 
 using support::Cell;
+using support::is_step;
+using support::nth_offset;
+using support::number_of_offset;
+using support::offset_count;
+using support::StepCost;
 
 template <class T>
 using Field = GridView<T const, 3>;
@@ -146,62 +152,10 @@ inline void add_fault(Faults& faults, char const* fault, Index cells)
   }
 }
 
-/// The offsets from -2 to 2 on each axis, among which the 98 steps lie.
-inline constexpr int offset_count = 5 * 5 * 5;
-
-KOKKOS_INLINE_FUNCTION Cell nth_offset(int number)
-{
-  return {number / 25 - 2, number / 5 % 5 - 2, number % 5 - 2};
-}
-
-KOKKOS_INLINE_FUNCTION int number_of_offset(Cell offset)
-{
-  return static_cast<int>(flatten(Cell{5, 5, 5}, offset + Cell{2, 2, 2}));
-}
-
-/// An offset whose components are all even is zero, or twice a shorter step.
-KOKKOS_INLINE_FUNCTION bool is_step(Cell offset)
-{
-  return offset.i % 2 != 0 || offset.j % 2 != 0 || offset.k % 2 != 0;
-}
-
-/// The optical depth of a step, in double precision whatever the solver's was.
 template <class Real>
-class StepCost {
-public:
-  StepCost(CheckedGrid const& grid, Field<Real> const& kappa)
-      : kappa_(kappa), ends_only_(grid.options.paper)
-  {
-    std::vector<double> lengths(offset_count);
-    for (int number = 0; number < offset_count; ++number) {
-      Cell const step = nth_offset(number);
-      lengths[number] =
-          std::hypot(step.i * grid.spacing[0], step.j * grid.spacing[1], step.k * grid.spacing[2]);
-    }
-    lengths_ = support::upload(grid.space, "moda::verify::step_lengths", lengths);
-  }
-
-  KOKKOS_FUNCTION double length(Cell step) const { return lengths_(number_of_offset(step)); }
-
-  KOKKOS_FUNCTION double opacity(Cell cell) const { return at(kappa_, cell); }
-
-  /// The length times the mean opacity of the two ends and of two cells between them. In a short
-  /// step, and in the paper's trapezoid rule, the inner cells are the ends again.
-  KOKKOS_FUNCTION double operator()(Cell from, Cell step) const
-  {
-    Cell const to = from + step;
-    Cell inward{0, 0, 0};
-    if (!ends_only_) {
-      inward = {step.i / 2, step.j / 2, step.k / 2};
-    }
-    return length(step) / 4 *
-           (opacity(from) + opacity(from + inward) + opacity(to - inward) + opacity(to));
-  }
-
-private:
-  Field<Real> kappa_;
-  bool ends_only_;
-  support::Array<double> lengths_;
-};
+StepCost<Real> step_cost_on(CheckedGrid const& grid, Field<Real> const& kappa)
+{
+  return StepCost<Real>(grid.space, grid.spacing, kappa, grid.options.paper);
+}
 
 } // namespace moda::verify::detail

@@ -13,7 +13,7 @@ template <class Real>
 Faults check_least_cost(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real> const& tau)
 {
   Cells const cells = grid.cells;
-  StepCost<Real> const cost(grid, kappa);
+  auto const cost = step_cost_on<Real>(grid, kappa);
   int const longest_step_squared = info(grid.options.method).longest_step_squared;
 
   // Relaxation charges a rounding for each step, so that a path of many steps may lose a near tie.

@@ -27,7 +27,7 @@ template <class Real>
 Faults check_rays(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real> const& tau)
 {
   Cells const cells = grid.cells;
-  StepCost<Real> const cost(grid, kappa);
+  auto const cost = step_cost_on<Real>(grid, kappa);
   // The solver rounds the boundary's depth to its own precision.
   double const boundary{static_cast<Real>(grid.options.tau_boundary)};
 

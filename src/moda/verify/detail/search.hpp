@@ -144,9 +144,9 @@ Faults check_search(CheckedGrid const& grid, ShellPoints const& shells, Field<Re
     misdirected = cells_where("moda::verify::loop_rule", space, redirected,
                               BreaksLoopRule<Real>{searched, step_of});
   } else {
-    misdirected =
-        cells_where("moda::verify::least_cost_rule", space, redirected,
-                    BreaksLeastCostRule<Real>{cells, step_of, StepCost<Real>(grid, kappa), tau});
+    misdirected = cells_where(
+        "moda::verify::least_cost_rule", space, redirected,
+        BreaksLeastCostRule<Real>{cells, step_of, step_cost_on<Real>(grid, kappa), tau});
   }
 
   Faults faults;

@@ -112,7 +112,8 @@ struct SlopeTest {
 template <class Real>
 Faults check_slopes(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real> const& tau)
 {
-  SlopeTest<Real> is_wrong{grid.cells, StepCost<Real>(grid, kappa), tau, underflow_of<Real>(grid)};
+  SlopeTest<Real> is_wrong{grid.cells, step_cost_on<Real>(grid, kappa), tau,
+                           underflow_of<Real>(grid)};
   if (grid.fill_halo) {
     is_wrong.cells = with_masked_halo(grid);
   }

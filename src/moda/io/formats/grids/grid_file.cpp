@@ -134,12 +134,6 @@ void GridFile::refuse_mesh(std::string const& what) const
                           "do, and save that with numpy.save"));
 }
 
-std::vector<Index> squeezed(std::vector<Index> shape)
-{
-  shape.erase(std::remove(shape.begin(), shape.end(), 1), shape.end());
-  return shape;
-}
-
 std::vector<double> reversed(std::vector<double> values, std::size_t axes)
 {
   values.resize(std::min(values.size(), axes));

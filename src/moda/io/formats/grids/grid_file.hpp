@@ -4,11 +4,13 @@
 #include <moda/io/detail/metadata.hpp>
 #include <moda/io/stored_grid.hpp>
 #include <moda/support/require.hpp>
+#include <moda/support/shape.hpp>
 
 namespace moda::io::formats {
 
 using support::concat;
 using support::require;
+using support::squeezed;
 using support::tuple_text;
 
 struct GridFile {
@@ -55,9 +57,6 @@ struct GridFile {
   /// Throws InputError, which says that the file is `what` and how to get a uniform grid from it.
   [[noreturn]] void refuse_mesh(std::string const& what) const;
 };
-
-/// The shape without its axes of one cell.
-std::vector<Index> squeezed(std::vector<Index> shape);
 
 /// Most codes list x, y and z, which is the reverse of the order of their datasets' axes. Those
 /// that always list three have more values than a dataset has `axes`.
