@@ -30,6 +30,14 @@ KOKKOS_INLINE_FUNCTION bool is_step(Cell offset)
   return offset.i % 2 != 0 || offset.j % 2 != 0 || offset.k % 2 != 0;
 }
 
+/// The offset from a step's start to the nearer of its two inner cells.
+KOKKOS_INLINE_FUNCTION Cell inward_along(Cell step) { return step / Cell{2, 2, 2}; }
+
+inline double length_of(Cell step, PerAxis<double> const& spacing)
+{
+  return std::hypot(step.i * spacing[0], step.j * spacing[1], step.k * spacing[2]);
+}
+
 /// The optical depth of a step, in double precision whatever the solver's was.
 template <class Real>
 class StepCost {
@@ -41,8 +49,7 @@ public:
   {
     std::vector<double> lengths(offset_count);
     for (int number = 0; number < offset_count; ++number) {
-      Cell const step = nth_offset(number);
-      lengths[number] = std::hypot(step.i * spacing[0], step.j * spacing[1], step.k * spacing[2]);
+      lengths[number] = length_of(nth_offset(number), spacing);
     }
     lengths_ = upload(space, "moda::step_lengths", lengths);
   }
@@ -61,7 +68,7 @@ public:
     Cell const to = from + step;
     Cell inward{0, 0, 0};
     if (!ends_only_) {
-      inward = {step.i / 2, step.j / 2, step.k / 2};
+      inward = inward_along(step);
     }
     return length(step) / 4 *
            (opacity(from) + opacity(from + inward) + opacity(to - inward) + opacity(to));
