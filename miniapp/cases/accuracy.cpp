@@ -36,13 +36,20 @@ std::optional<Errors> compare(Case const& the_case, std::vector<int> const& bins
   return tally.errors(world);
 }
 
-/// An estimate should be right to within a third. A few cells behind a wall may hold most of the
-/// error, and leave it to chance. And noise from cell to cell may hide the least paths from it.
-bool is_too_uncertain(Errors const& estimate)
+/// Why an estimate may be off by more than a third, or "".
+std::string reason_to_distrust(Errors const& estimate)
 {
   constexpr double most_roughness = 0.05;
-  bool const rests_on_few_cells = 4 * estimate.uncertainty > estimate.mean / 3;
-  return rests_on_few_cells || estimate.roughness > most_roughness;
+  if (estimate.roughness > most_roughness) {
+    return "the opacity is noisy from cell to cell";
+  }
+  if (estimate.has_walls_or_gaps) {
+    return "the opacity has walls or gaps of only one or two cells";
+  }
+  if (estimate.rests_on_few_cells()) {
+    return "a few cells hold most of the error";
+  }
+  return "";
 }
 
 /// A funnel or a hole may spoil the depth of a small region, which the mean does not show.
@@ -84,8 +91,9 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
   if (the_case.suits_a_sample()) {
     estimate = compare(the_case, bins, Coverage::sample);
   }
+  std::string const doubt = estimate ? reason_to_distrust(*estimate) : "";
   std::optional<Errors> exact;
-  if (!estimate || (request.accuracy == AccuracyCheck::on && is_too_uncertain(*estimate))) {
+  if (!estimate || (request.accuracy == AccuracyCheck::on && !doubt.empty())) {
     exact = compare(the_case, bins, Coverage::all_cells);
   }
 
@@ -97,6 +105,9 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
     warnings.add("there is too little memory to measure the accuracy");
   } else if (accuracy.errors.cells == 0) {
     accuracy.omission = concat("no depth exceeds ", least_counted_depth);
+  } else if (!exact && !doubt.empty()) {
+    warnings.add(concat("the estimate of accuracy may be far off, since ", doubt,
+                        "; --accuracy exact compares every cell, and needs more memory"));
   }
   bool const is_grid = the_case.description().discretisation == Discretisation::grid;
   warn_if_poor(request, accuracy.errors, is_grid ? "cells" : "particles", warnings);

@@ -28,11 +28,17 @@ def clumps():
     return 30 * ball.density(r) * np.kron(coarse, np.ones((4, 4, 4))), 0.0375
 
 
-def funnel():
+def odd_sides():
+    """The last coarse cell of each axis reaches beyond the grid."""
+    values, spacing = clumps()
+    return values[:45, :51, :57], spacing
+
+
+def funnel(cells=64):
     """A narrow, clear channel gives the least paths of the cells around it."""
-    z, y, x = np.meshgrid(*[ball.centres(64)] * 3, indexing="ij")
+    z, y, x = np.meshgrid(*[ball.centres(cells)] * 3, indexing="ij")
     envelope = 300 * ball.density(np.sqrt(x**2 + y**2 + z**2))
-    return envelope * np.where(x**2 + y**2 < 0.02, 1e-3, 1), 0.0375
+    return envelope * np.where(x**2 + y**2 < 0.02, 1e-3, 1), 2.4 / cells
 
 
 def saved(moda, field):
@@ -64,7 +70,7 @@ def test_a_run_on_a_file_measures_its_distance_from_shortest(moda, method):
     }
 
 
-@pytest.mark.parametrize("field", [long_cells, wall_with_a_hole, clumps])
+@pytest.mark.parametrize("field", [long_cells, wall_with_a_hole, clumps, odd_sides])
 def test_the_estimate_lies_within_a_third(moda, field):
     run = saved(moda, field)
     accuracy, expected = (
@@ -76,6 +82,38 @@ def test_the_estimate_lies_within_a_third(moda, field):
     assert accuracy["max"] <= 1.0001 * expected.max()  # No walk can undercut the least depth.
 
 
+@pytest.mark.parametrize("axis", [0, 1, 2])
+def test_the_estimate_takes_steps_across_a_grid_of_two_planes(moda, axis):
+    """Only the second plane is clear, and the coarse grid cannot tell the two apart."""
+    r = ball.radii(ball.centres(96), ball.centres(96))
+    kappa = np.stack([40 * ball.density(r), 10 * ball.density(r)], axis).astype("f4")
+    escape = np.stack([r > 1, r > 1], axis).astype("u1")
+    run = (*moda.write({"kappa": kappa, "escape": escape}), "--dataset", "kappa")
+    run += ("--spacing", 0.025, "--escape-mask", "escape", "--escape-layer", 0)
+    run += ("--method", "relax6")
+    accuracy = moda.json(*run, "--accuracy", "estimate")["accuracy"]
+    expected = differences(moda, *run)
+    assert accuracy["mean"] == pytest.approx(expected.mean(), rel=1 / 3)
+    assert accuracy["max"] <= 1.0001 * expected.max()
+
+
+@pytest.mark.parametrize(("cells", "bins"), [(88, 1), (40, 8)])
+def test_the_standard_error_is_the_scatter_of_the_estimate(moda, cells, bins):
+    """Moving the field within its box changes the sample, and nothing else."""
+    values, spacing = funnel(cells)
+    estimates = []
+    for shift in range(0, 32, 2):
+        moved = np.pad(values, ((0, 0), (0, 0), (shift, 32 - shift))).astype("f4")
+        kappa = np.stack([moved * 2**b for b in range(bins)])
+        run = (*moda.write({"kappa": kappa, "escape": (moved == 0).astype("u1")}), "--bins")
+        run += ("--dataset", "kappa", "--escape-mask", "escape", "--spacing", spacing)
+        estimates.append(moda.json(*run, "--accuracy", "estimate")["accuracy"])
+    scatter = np.std([estimate["mean"] for estimate in estimates], ddof=1)
+    stated = np.mean([estimate["standard_error"] for estimate in estimates])
+    # Of 16 normal values, the scatter lies within these bounds in 999 cases out of 1,000.
+    assert 0.45 < scatter / stated < 1.63
+
+
 def test_a_large_grid_gets_an_estimate_unless_it_asks_otherwise(moda):
     run = ("--problem", "merger", "--n", 2050, "--dim", 2, "--repeat", 1, "--accuracy")
     estimate, exact = (moda.json(*run, way)["accuracy"] for way in ("on", "exact"))
@@ -83,14 +121,68 @@ def test_a_large_grid_gets_an_estimate_unless_it_asks_otherwise(moda):
     assert estimate["mean"] == pytest.approx(exact["mean"], rel=1 / 3)
 
 
+def thin_ring(moda, wall, within):
+    """The least paths slip between the ring's cells, but the coarse grid closes those gaps."""
+    r = ball.radii(ball.centres(2050), ball.centres(2050))
+    kappa = wall * (abs(r - 0.6) < 4e-4) + within(r)
+    return *moda.write({"k": kappa.astype("f4")}), "--spacing", 1.2e-3
+
+
+def doubt_in(report):
+    return "".join(warning for warning in report["warnings"] if "may be far off" in warning)
+
+
+def test_a_sample_grows_until_its_mean_is_certain(moda):
+    run = (*thin_ring(moda, 1e4, lambda r: 30 * (r < 0.3)), "--accuracy")
+    estimate, exact = (moda.json(*run, way)["accuracy"] for way in ("estimate", "exact"))
+    assert estimate["standard_error"] < estimate["mean"] / 12
+    assert estimate["mean"] == pytest.approx(exact["mean"], rel=1 / 3)
+
+
 def test_an_estimate_that_rests_on_a_few_cells_gives_way_to_all(moda):
     r = ball.radii(ball.centres(2050), ball.centres(2050))
-    # The coarse grid closes the gaps in this wall, and so gives no hint of the cells that matter.
-    kappa = 1e4 * (abs(r - 0.6) < 4e-4) + 30 * (r < 0.3)
+    # This ring is too thick to have gaps, and the large errors lie in its own few cells.
+    kappa = 1e4 * (abs(r - 0.6) < 4e-3) + 30 * (r < 0.05)
     run = (*moda.write({"k": kappa.astype("f4")}), "--spacing", 1.2e-3)
-    estimate = moda.json(*run, "--accuracy", "estimate")["accuracy"]
-    assert estimate["standard_error"] > estimate["mean"] / 12
+    report = moda.json(*run, "--accuracy", "estimate")
+    assert report["accuracy"]["standard_error"] > report["accuracy"]["mean"] / 12
+    assert "a few cells" in doubt_in(report)
     assert not moda.json(*run)["accuracy"]["estimated"]
+
+
+def test_a_thin_wall_is_not_left_to_an_estimate(moda):
+    run = (*thin_ring(moda, 3000, lambda r: 1), "--method", "global-rays")
+    report = moda.json(*run)
+    assert not report["accuracy"]["estimated"]
+    assert not doubt_in(report)
+
+
+@pytest.mark.parametrize(
+    ("options", "contrast", "doubted"),
+    [
+        ("", 5, False),
+        ("", 300, True),
+        ("--method shared-rays", 2, False),
+        ("--method shared-rays", 10, True),
+        ("--method global-rays", 2, False),
+        ("--method global-rays", 10, True),
+        ("--paper --max-radius 16", 2, False),
+        ("--paper --max-radius 16", 10, True),
+    ],
+)
+def test_an_estimate_behind_a_pinhole_is_right_or_doubted(moda, options, contrast, doubted):
+    z, y, x = np.meshgrid(*[ball.centres(64)] * 3, indexing="ij")
+    r = np.sqrt(x**2 + y**2 + z**2)
+    in_wall = abs(r - 0.6) < 0.0375
+    in_wall[32, 32, 32:] = False
+    kappa = 3 * np.exp(-2 * r**2) * np.where(in_wall, contrast, 1)
+    run = (*moda.write({"k": kappa.astype("f4")}), "--spacing", 0.0375, *options.split())
+    estimate, exact = (moda.json(*run, "--accuracy", way) for way in ("estimate", "exact"))
+    if doubted:
+        assert doubt_in(estimate)
+    else:
+        assert not doubt_in(estimate)
+        assert estimate["accuracy"]["mean"] == pytest.approx(exact["accuracy"]["mean"], rel=1 / 3)
 
 
 @pytest.mark.parametrize(("noise", "estimated"), [(0, True), (0.3, False)])

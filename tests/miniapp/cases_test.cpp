@@ -50,6 +50,25 @@ TEST(ErrorTally, GivesTheMeanThePercentileAndTheLargest)
   EXPECT_EQ(errors.max, 1);
 }
 
+/// Tallies two errors, which stand for 2 cells and for 6.
+Errors tally_sample_of_two(double first, double second)
+{
+  ErrorTally const tally{};
+  Kokkos::parallel_for(
+      "moda::test::tally_sample", 1, KOKKOS_LAMBDA(int) {
+        tally.add(1 + first, 1, 2);
+        tally.add(1 + second, 1, 6);
+      });
+  return tally.errors(World::alone());
+}
+
+TEST(ErrorTally, TheStandardErrorComesFromTheScatterAboutTheMean)
+{
+  EXPECT_NEAR(tally_sample_of_two(0.5, 0.5).uncertainty, 0, 1e-7);
+  // The mean is 0.25, so the variance is (2 * 1 * 0.75² + 6 * 5 * 0.25²) / 8².
+  EXPECT_NEAR(tally_sample_of_two(1, 0).uncertainty, std::sqrt(3.0) / 8, 1e-12);
+}
+
 TEST(ErrorTally, ANaNIsAHugeError) { EXPECT_GT(tally_ramp(NAN).mean, 1e20); }
 
 TEST(Blocks, TwelveRanksCutABoxIntoCubes)

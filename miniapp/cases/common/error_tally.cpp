@@ -36,8 +36,15 @@ Errors ErrorTally::errors(World world) const
     errors.mean += sums(bucket) / total;
     errors.max = largest(bucket);
   }
-  double const variance = world.sum(on_host(variance_)(0));
+  // The mean is a ratio of two weighted sums. The Horvitz-Thompson estimate of its variance is
+  // therefore the sum of w (w - 1) (e - mean)², over the square of the total weight.
+  auto const moments = on_host(moments_);
+  world.merge(moments.data(), 3, World::Merge::sum);
+  double const mean = errors.mean;
+  double const variance =
+      std::max(moments(2) - 2 * mean * moments(1) + mean * mean * moments(0), 0.0);
   double const roughness = world.sum(on_host(roughness_)(0));
+  errors.has_walls_or_gaps = world.count(on_host(walls_or_gaps_)(0) != 0) != 0;
   if (total > 0) {
     errors.roughness = roughness / total;
     errors.uncertainty = std::sqrt(variance) / total;

@@ -25,8 +25,11 @@ public:
     int const bucket = bucket_of(error);
     shared_counts_.access()(bucket) += cells;
     shared_sums_.access()(bucket) += cells * error;
-    if (cells > 1) { // This is the Horvitz-Thompson estimate of the variance of the sum.
-      Kokkos::atomic_add(variance_.data(), cells * (cells - 1) * error * error);
+    if (cells > 1) {
+      double const factor = cells * (cells - 1);
+      Kokkos::atomic_add(&moments_(0), factor);
+      Kokkos::atomic_add(&moments_(1), factor * error);
+      Kokkos::atomic_add(&moments_(2), factor * error * error);
     }
     if (roughness > 0) {
       Kokkos::atomic_add(roughness_.data(), cells * roughness);
@@ -35,6 +38,9 @@ public:
       Kokkos::atomic_fetch_max(largest_.data() + bucket, error);
     }
   }
+
+  /// The host calls this if a sampled field has walls or gaps that the sample may have missed.
+  void note_walls_or_gaps() const { Kokkos::deep_copy(walls_or_gaps_, 1); }
 
   /// The errors that all ranks of the world have added.
   Errors errors(World world) const;
@@ -58,8 +64,10 @@ private:
   // other View does nothing.
   Buckets counts_{"moda::app::error_counts", bucket_count};
   Buckets sums_{"moda::app::error_sums", bucket_count};
-  support::Array<double> variance_{"moda::app::error_variance", 1};
+  /// Over a sample with weights w and errors e, these are the sums of w (w - 1) times 1, e and e².
+  support::Array<double> moments_{"moda::app::error_moments", 3};
   support::Array<double> roughness_{"moda::app::error_roughness", 1};
+  support::Array<int> walls_or_gaps_{"moda::app::error_walls_or_gaps", 1};
   SharedBuckets shared_counts_{counts_};
   SharedBuckets shared_sums_{sums_};
   Kokkos::View<double*, moda::MemorySpace, Kokkos::MemoryTraits<Kokkos::Atomic>> largest_{

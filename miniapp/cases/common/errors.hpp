@@ -18,6 +18,11 @@ struct Errors {
   double uncertainty = 0;
   /// The mean over a sample of how far a cell's opacity dips below its neighbours', and else 0.
   double roughness = 0;
+  /// Whether a sampled field has thin walls or narrow gaps.
+  bool has_walls_or_gaps = false;
+
+  /// Whether chance alone, at four standard errors, could put the mean off by a third.
+  bool rests_on_few_cells() const { return 4 * uncertainty > mean / 3; }
 };
 
 } // namespace miniapp

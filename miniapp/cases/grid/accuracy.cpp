@@ -59,6 +59,19 @@ void tally_all_cells(Request const& request, Description const& description,
   }
 }
 
+ResultTraits traits_of_result(Request const& request, Description const& description)
+{
+  // The global rays interpolate, and the paper's rule prices a step by its ends alone. Either may
+  // give a depth below that of any path of the reference.
+  bool const depths_are_paths =
+      request.method.rays != moda::Rays::global && !description.options.paper;
+  // The search of MODA finds many gaps by itself, and its depths then lead a walk to them. Both
+  // contrasts were found by trying walls with pinholes, and channels of one cell.
+  bool const finds_gaps =
+      depths_are_paths && request.method.method == moda::Method::moda && !request.method.rays;
+  return {depths_are_paths, finds_gaps ? 20.0 : 3.0};
+}
+
 } // namespace
 
 bool suits_a_sample(Request const& request, Description const& description,
@@ -99,11 +112,9 @@ void tally_against_shortest(Request const& request, Description const& descripti
     tally_all_cells(request, description, fields, bins, tally);
     return;
   }
-  // The global rays interpolate, so their depths may lie below those of any path.
-  bool const depths_are_paths = request.method.rays != moda::Rays::global;
   for (int const bin : bins) {
-    tally_sampled_cells(fields.block, options_of_reference(description), bin_of(fields.kappa, bin),
-                        bin_of(fields.tau, bin), depths_are_paths, tally);
+    tally_sampled_cells(fields, bin, options_of_reference(description),
+                        traits_of_result(request, description), tally);
   }
 }
 
