@@ -39,6 +39,8 @@ struct Candidates {
   /// comes from the cheap Fibonacci hash: the multiples of the golden ratio spread evenly.
   KOKKOS_FUNCTION Index place(Index run) const
   {
+    // The constant is 2^32 over the golden ratio. The product wraps around, which leaves the
+    // fractional part of that multiple, in units of 2^-32.
     std::uint64_t const fraction =
         static_cast<std::uint32_t>(run + salt) * std::uint32_t{0x9E3779B9};
     return run * stride + static_cast<Index>((fraction * stride) >> 32);
@@ -86,6 +88,7 @@ template <class Real>
 Array<DrawnCell> draw_cells(Cell size, Field<Real> const& tau, CoarseDepths<Real> const& coarse,
                             Index deep_cells, Index largest_size, int seed)
 {
+  // The shift keeps the sum of the salt and the number of any run within an Index.
   auto const salt = static_cast<Index>(support::hash_bits(seed) >> 2);
   Index const deep_candidates = 16 * largest_size;
   Candidates<Real> const candidates{size, std::max<Index>(deep_cells / deep_candidates, 1), salt,
@@ -119,6 +122,7 @@ Array<DrawnCell> draw_cells(Cell size, Field<Real> const& tau, CoarseDepths<Real
           return;
         }
         double const rate = even_rate + rate_by_suspicion * candidates.suspicion(place);
+        // This random number decides from which size on the sample has the cell.
         double const from_0_to_1 = 0x1p-64 * static_cast<double>(support::hash_bits(~(run + salt)));
         double const least_size = from_0_to_1 / rate;
         if (least_size < static_cast<double>(largest_size)) {

@@ -64,8 +64,10 @@ template <class Real>
 KOKKOS_FUNCTION void fill_window(CoarseDepths<Real> const& coarse, Cell centre, int reach,
                                  Window<Real>& window)
 {
-  // `local_centre` counts fine cells from the corner of the first of those coarse ones.
-  Cell const first = (centre + Cell{1, 1, 1}) / Cell{2, 2, 2} - Cell{2, 2, 2};
+  // `first` is the lowest of those coarse cells. They reach two cells each way from the coarse
+  // corner that is nearest to `centre`. `local_centre` counts fine cells from the start of `first`.
+  Cell const nearest_corner = divide_up(centre, Cell{2, 2, 2});
+  Cell const first = nearest_corner - Cell{2, 2, 2};
   Cell const local_centre = centre - 2 * first;
   for (int i = -reach; i <= reach; ++i) {
     Real plane[4][4];
@@ -141,11 +143,11 @@ bool coarsen_opacity(Field<Real> const& kappa, WallsAndGaps<Real> const& walls_a
         }
         at(coarse_kappa, cell) = support::max(mean, least_opacity);
 
-        // None of the eight cells can be more opaque than this. In a smooth field that is too
-        // little for a wall, which spares the search for one.
+        // One of the eight cells would be this opaque if the other seven were all the clearest. In
+        // a smooth field even that is too little for a wall, which spares the search for one.
         double const most_opaque = 8.0 * mean - 7.0 * clearest;
         if (walls_and_gaps.is_far_above(most_opaque, clearest) && at(mask, cell) == 0 &&
-            walls_and_gaps.reach_into({first, last - first + Cell{1, 1, 1}})) {
+            walls_and_gaps.has_any_in({first, last - first + Cell{1, 1, 1}})) {
           support::relaxed_store(blurs(0), 1);
         }
       });

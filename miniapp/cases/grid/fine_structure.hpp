@@ -32,7 +32,7 @@ template <class Real>
 struct WallsAndGaps {
   Field<Real> kappa;
   Cell size;
-  /// A wall is more than so many times as opaque as both its sides, and a gap as clear.
+  /// A wall is more opaque than both its sides by this factor, and a gap is clearer by it.
   double contrast;
   /// An opacity up to this makes no wall, and no side of a gap.
   double negligible;
@@ -42,8 +42,9 @@ struct WallsAndGaps {
     return high > negligible && high > contrast * low;
   }
 
-  /// The sides are the next cell one way and the second the other way, which leaves room for two.
-  KOKKOS_FUNCTION bool contain(Cell cell) const
+  /// The cell may be one of two that form the wall or the gap. It is therefore compared with the
+  /// cell just before it, and with the second cell after it.
+  KOKKOS_FUNCTION bool is_wall_or_gap(Cell cell) const
   {
     Cell const ways[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}, {-1, 0, 0}, {0, -1, 0}, {0, 0, -1}};
     double const own = at(kappa, cell);
@@ -62,10 +63,10 @@ struct WallsAndGaps {
   }
 
   /// Few cells need this, and inlined it would double the time that all the others take.
-  MODA_OUT_OF_LINE KOKKOS_FUNCTION bool reach_into(Region region) const
+  MODA_OUT_OF_LINE KOKKOS_FUNCTION bool has_any_in(Region region) const
   {
     for (Index n = 0; n < volume(region.size); ++n) {
-      if (contain(region.first + unflatten(region.size, n))) {
+      if (is_wall_or_gap(region.first + unflatten(region.size, n))) {
         return true;
       }
     }

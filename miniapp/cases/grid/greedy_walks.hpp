@@ -47,7 +47,7 @@ struct GreedyWalks {
     /// The cost of the steps, and `tau` at their end.
     double walked, rest;
     /// The least sum of the two at any point on the way.
-    double least_sum;
+    double least_depth;
   };
 
   /// The least depth of a cell, as far as the walks find it.
@@ -56,9 +56,9 @@ struct GreedyWalks {
     Walk const by_coarse = walk(start, coarse);
     Walk const by_tau = walk(start, tau);
     if (depths_are_paths) {
-      return support::min(by_coarse.least_sum, by_tau.least_sum);
+      return support::min(by_coarse.least_depth, by_tau.least_depth);
     }
-    // Only whole walks count then, and the one by `tau` may have ended early, in a false hollow.
+    // Otherwise only whole walks count. The one by `tau` may have ended early, in a local minimum.
     double const depth = by_coarse.walked + by_coarse.rest;
     if (by_tau.rest > by_coarse.rest) {
       return depth;
@@ -71,15 +71,15 @@ struct GreedyWalks {
   KOKKOS_FUNCTION Walk walk(Cell cell, Guide const& guide) const
   {
     double walked = 0;
-    double least_sum = at(tau, cell);
+    double least_depth = at(tau, cell);
     while (true) {
       Cell const step = best_step(cell, guide);
       if (!support::is_step(step)) {
-        return {walked, at(tau, cell), least_sum};
+        return {walked, at(tau, cell), least_depth};
       }
       walked += cost(cell, step);
       cell = cell + step;
-      least_sum = support::min(walked + at(tau, cell), least_sum);
+      least_depth = support::min(walked + at(tau, cell), least_depth);
     }
   }
 
