@@ -1,7 +1,7 @@
 // The vector path's pruning, against a look at every sample. Only builds for a CPU have this file.
 #include "support/views.hpp"
 
-#include <moda/grid/vector/shell_bounds.hpp>
+#include <moda/grid/vector/shell_majorants.hpp>
 
 #include <gtest/gtest.h>
 
@@ -18,7 +18,8 @@ protected:
     std::vector<double> lengths;
     lengths.reserve(scene.size());
     for (Index i = 0; i < scene.size(); ++i) {
-      lengths.push_back(scene.escapes(scene.cell(i)) ? 1e30 : 1 / scene.kappa[i]);
+      lengths.push_back(scene.escapes(scene.cell(i)) ? detail::outside_free_path<double>
+                                                     : 1 / scene.kappa[i]);
     }
     moda::GridView<double, 3> const field = to_device<double>(scene, lengths);
     vector::RowField<double> const free_path(detail::strided(field), domain.order);
@@ -47,7 +48,7 @@ protected:
   Scene scene = smooth_scene(GetParam());
   detail::Domain domain{{}, detail::Box(geometry_of(scene)), {}};
   vector::ShellTable<double> table = vector::make_shell_table<double>(domain, scene.options);
-  vector::ShellBounds bounds{domain};
+  vector::ShellBounds<double> bounds{domain};
 };
 INSTANTIATE_TEST_SUITE_P(Seeds, ShellPruning, testing::Range(0U, 3U));
 
@@ -82,6 +83,29 @@ TEST_P(ShellPruning, SkipsWholeShellsAndPartsOfShellsButNoHit)
   // Without these the test would pass if nothing were pruned.
   EXPECT_GT(whole_shells, 0);
   EXPECT_GT(parts_of_first_hits, 0);
+}
+
+TEST_P(ShellPruning, MajorantsSkipGroupsButNoSampleAboveTheThreshold)
+{
+  vector::ShellMajorants<double> majorants(table, bounds);
+  Index skipped = 0;
+  for (Index i = 0; i < scene.size(); i += 7) {
+    Triple const cell = scene.cell(i);
+    detail::Cell const own{int(cell[0]), int(cell[1]), int(cell[2])};
+    majorants.move_to(own / vector::zone * vector::zone);
+    double const threshold = 1 / (scene.options.f_dec * scene.kappa[i]);
+    for (int shell = 0; shell < table.shells.extent_int(0); ++shell) {
+      detail::Word const groups = majorants.groups_above(shell, threshold);
+      int const begin = table.shells(shell).begin;
+      for (int sample = begin; sample < table.shells(shell).end; ++sample) {
+        if (!detail::has_bit(groups, (sample - begin) / detail::sample_group)) {
+          ASSERT_FALSE(is_hit(cell, sample)) << "cell " << i << ", shell " << shell;
+          ++skipped;
+        }
+      }
+    }
+  }
+  EXPECT_GT(skipped, 0);
 }
 
 } // namespace

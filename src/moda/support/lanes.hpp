@@ -91,13 +91,20 @@ struct Lanes {
     }
   }
 
-  /// Loads W values from a View of one axis. They need not be aligned.
+  /// Loads W values, which need not be aligned.
+  template <class T>
+  static KOKKOS_FORCEINLINE_FUNCTION auto load(T const* first)
+  {
+    Register<T, W> values;
+    memcpy(&values, first, sizeof values);
+    return values;
+  }
+
+  /// The same from a View of one axis.
   template <class View>
   static KOKKOS_FORCEINLINE_FUNCTION auto load(View const& view, Index first)
   {
-    Register<typename View::non_const_value_type, W> values;
-    memcpy(&values, address(view, first), sizeof values);
-    return values;
+    return load(address(view, first));
   }
 
   template <class View>
@@ -113,6 +120,23 @@ struct Lanes {
     }
   }
 
+  /// These two are for values that other threads may be reading or writing, as `relaxed_load` and
+  /// `relaxed_store` are. C++ has no atomic registers. But a volatile access happens exactly once,
+  /// and x86 and ARM never tear a lane that is aligned to its own size.
+  template <class View>
+  static KOKKOS_FORCEINLINE_FUNCTION Reals load_shared(View const& view, Index first)
+  {
+    using Unaligned __attribute__((aligned(sizeof(Real)))) = Reals;
+    return *reinterpret_cast<Unaligned const volatile*>(address(view, first));
+  }
+
+  template <class View>
+  static KOKKOS_FORCEINLINE_FUNCTION void store_shared(View const& view, Index first, Reals values)
+  {
+    using Unaligned __attribute__((aligned(sizeof(Real)))) = Reals;
+    *reinterpret_cast<Unaligned volatile*>(address(view, first)) = values;
+  }
+
   /// Changes only the lanes in the bit mask `which`, which must not be empty. The others are
   /// written back as they were, so no other thread may be writing to them.
   template <class View>
@@ -123,6 +147,15 @@ struct Lanes {
       values = mask(which) ? values : load(view, first);
     }
     store(view, first, values);
+  }
+
+  /// Returns its argument. Without it GCC loads a value from memory again for each use.
+  static KOKKOS_FORCEINLINE_FUNCTION Reals in_register(Reals values)
+  {
+#ifdef MODA_X86_LANES
+    asm("" : "+v"(values));
+#endif
+    return values;
   }
 
   /// Converts each lane to another type.

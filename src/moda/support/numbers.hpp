@@ -114,6 +114,15 @@ KOKKOS_FORCEINLINE_FUNCTION T square_root(T value)
   }
 }
 
+/// The geometric mean of two numbers that are not negative, over their arithmetic mean. It lies
+/// from 0 to 1.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION T geometric_over_arithmetic(T a, T b)
+{
+  T const ratio = a != b ? min(a, b) / max(a, b) : constant<T>(1);
+  return 2 * square_root(ratio) / (1 + ratio);
+}
+
 /// Turns a denormal value into zero, on any thread. The value must not be negative. `smallest`
 /// itself goes too, since a result that rounds up to it may be flushed.
 template <class Real, class T>

@@ -43,6 +43,15 @@ struct Tuning {
   /// loads.
   int pencil_rows = 8;
 
+  /// The shell search reaches further, and takes a pencil of up to this many zones squared.
+  int search_zones = 4;
+
+  /// Shells of this radius in cells, and larger ones, are pruned by majorants.
+  int large_shell = 14;
+
+  /// The search prefetches the samples of shells of this radius in cells, and of larger ones.
+  int prefetched_shell = 20;
+
   /// Shells that reach further than this many cells are not pruned, since reading the slopes of so
   /// many bricks would cost more than it saves.
   int widest_pruned_shell = 16;
@@ -52,14 +61,12 @@ struct Tuning {
   int words_per_item = 4096;
 
   /// A tile of the wavefront is up to this many rows squared.
-  int tile_rows = 32;
+  int tile_rows = 16;
 
-  /// A tile is up to this many words of 64 cells long. A CPU streams long rows best.
-  int tile_words = 16;
-
-  /// Tiles are made smaller until there are this many for each thread, but they keep at least so
-  /// many rows squared. The thinner a tile is, the more often the wavefront must come back to it.
-  int tiles_per_thread = 16;
+  /// A turn of the wavefront should have this many tiles for each thread. To get them it gives up
+  /// some of its order, and on a small grid it makes the tiles thinner, down to so many rows
+  /// squared. Both make it come back to a tile more often.
+  int tiles_per_thread = 2;
   int thinnest_tile = 8;
 
   /// The tiles are sized for this many threads, or with 0 for those that run. A model of a larger
@@ -72,9 +79,10 @@ struct Tuning {
   int chunk_items = 256;
 };
 
-/// The dirty flags of the wavefront set these limits on a tile.
+/// A tile must be as thick as two steps, so that a change reaches only the tiles that touch it. The
+/// eikonal method keeps the rows of a plane in one bit mask.
 inline constexpr int least_tile_rows = 4;
-inline constexpr int most_tile_words = 16;
+inline constexpr int most_tile_rows = 64;
 
 /// The code on which a number acts. These are the four groups of `Tuning`.
 enum class TunedPart { cell_kernels, front, vector_path, chunks };
@@ -97,12 +105,15 @@ inline constexpr TuningRange tuning_ranges[] = {
     {"rounds_per_look", &Tuning::rounds_per_look, TunedPart::front, 1, 1024},
     {"cutoff_rise", &Tuning::cutoff_rise, TunedPart::front, 1, 1000000},
     {"pencil_rows", &Tuning::pencil_rows, TunedPart::vector_path, 1, 1024},
+    {"search_zones", &Tuning::search_zones, TunedPart::vector_path, 1, 256},
+    {"large_shell", &Tuning::large_shell, TunedPart::vector_path, 0, 1000000},
+    {"prefetched_shell", &Tuning::prefetched_shell, TunedPart::vector_path, 0, 1000000},
     {"widest_pruned_shell", &Tuning::widest_pruned_shell, TunedPart::vector_path, 0, 256},
     {"words_per_item", &Tuning::words_per_item, TunedPart::vector_path, 1, 1048576},
-    {"tile_rows", &Tuning::tile_rows, TunedPart::vector_path, least_tile_rows, 1024},
-    {"tile_words", &Tuning::tile_words, TunedPart::vector_path, 1, most_tile_words},
+    {"tile_rows", &Tuning::tile_rows, TunedPart::vector_path, least_tile_rows, most_tile_rows},
     {"tiles_per_thread", &Tuning::tiles_per_thread, TunedPart::vector_path, 1, 1000000},
-    {"thinnest_tile", &Tuning::thinnest_tile, TunedPart::vector_path, least_tile_rows, 1024},
+    {"thinnest_tile", &Tuning::thinnest_tile, TunedPart::vector_path, least_tile_rows,
+     most_tile_rows},
     {"planned_threads", &Tuning::planned_threads, TunedPart::vector_path, 0, 1000000},
     {"chunk_items", &Tuning::chunk_items, TunedPart::chunks, 1, 65536}};
 

@@ -24,13 +24,12 @@ namespace moda::detail {
 /// The cost by which the paper's loop rule ranks steps: the length of a step, less the way that it
 /// makes along the step that the cell had chosen. So a cell keeps its step if it can, and otherwise
 /// takes the next best. The opacity plays no part.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real turning_cost(Cell step, Cell chosen)
+template <class Values>
+KOKKOS_FORCEINLINE_FUNCTION Values turning_cost(Vec<Values> const& step, Vec<Values> const& chosen)
 {
-  auto const a = Vec<int>{step.i, step.j, step.k}.as<Real>();
-  auto const b = Vec<int>{chosen.i, chosen.j, chosen.k}.as<Real>();
-  Real const chosen_length = max(norm(b), Real{1}); // A cell may have chosen no step.
-  return max(norm(a) - dot(a, b) / chosen_length, Real{0});
+  // A cell may have chosen no step.
+  Values const chosen_length = max(square_root(squared(chosen)), constant<Values>(1));
+  return max(square_root(squared(step)) - dot(step, chosen) / chosen_length, Values{});
 }
 
 /// The paper's loop rule gives this label to all cells that are not blocked.
@@ -54,7 +53,8 @@ struct TurningCost {
 
   KOKKOS_FORCEINLINE_FUNCTION Real operator()(Cell from, Step<Real> const& step) const
   {
-    return turning_cost<Real>(step.offset, grid.step_to_successor(from).offset);
+    auto const in_cells = [](Cell d) { return Vec<int>{d.i, d.j, d.k}.template as<Real>(); };
+    return turning_cost(in_cells(step.offset), in_cells(grid.step_to_successor(from).offset));
   }
 };
 

@@ -186,19 +186,17 @@ KOKKOS_FORCEINLINE_FUNCTION Values solve_quadratic(Edge<Values> const (&edges)[3
   return min(max(next_up(highest), tau), ceiling);
 }
 
-/// The depth of a cell by its neighbours: the least over the choices of one side on each axis.
-template <class Stencil, class Values>
-KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cell, Values stretch)
+/// The least depth over the choices of one edge on each axis, and at most `depth_by_face`.
+template <class Values>
+KOKKOS_FORCEINLINE_FUNCTION Values least_upwind_depth(Edge<Values> const (&edges)[cell_sides],
+                                                      Values depth_by_face)
 {
-  auto depth_by_face = constant<Values>(infinity<double>);
   Edge<Values> low[3];
   Edge<Values> high[3];
   MODA_UNROLL
   for (int axis = 0; axis < 3; ++axis) {
-    auto const a =
-        edge_along(stencil, cell, step_to_side(stencil, 2 * axis), stretch, depth_by_face);
-    auto const b =
-        edge_along(stencil, cell, step_to_side(stencil, 2 * axis + 1), stretch, depth_by_face);
+    Edge<Values> const a = edges[2 * axis];
+    Edge<Values> const b = edges[2 * axis + 1];
     low[axis] = {min(a.depth, b.depth), a.depth < b.depth ? a.scaled_cost : b.scaled_cost};
     high[axis] = {max(a.depth, b.depth), a.depth < b.depth ? b.scaled_cost : a.scaled_cost};
   }
@@ -224,6 +222,19 @@ KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cel
     }
   }
   return result;
+}
+
+/// The depth of a cell by its neighbours.
+template <class Stencil, class Values>
+KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cell, Values stretch)
+{
+  auto depth_by_face = constant<Values>(infinity<double>);
+  Edge<Values> edges[cell_sides];
+  MODA_UNROLL
+  for (int side = 0; side < cell_sides; ++side) {
+    edges[side] = edge_along(stencil, cell, step_to_side(stencil, side), stretch, depth_by_face);
+  }
+  return least_upwind_depth(edges, depth_by_face);
 }
 
 /// The factor on the costs of a cell's edges that makes up for the bending of the paths.

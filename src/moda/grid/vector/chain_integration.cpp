@@ -1,11 +1,11 @@
-// Chain integration in two passes, neither of which makes a thread wait for another.
+// Chain integration in one pass, in which no thread waits for another.
 //
-// A streaming pass first stores in each open cell the optical depth of its step, negated. The sign
-// bit thus marks a cell as pending. The second pass is the paper's own: it walks from a cell along
-// its chain to the first cell that is not pending, and then goes back and adds up Eq. (9).
+// The pass goes from the faces inward, so most cells find that their successors are done, and a
+// whole register of them takes Eq. (9) at once. Any other cell does as the paper does: it walks
+// along its chain to the first cell that is done, and then goes back and adds up the steps.
 //
-// Walks cross into the cells of other threads, and two of them may meet. That does no harm. A cell
-// changes only once, from pending to its result, and every walk finds the same result for it.
+// Walks cross into the cells of other threads, and two of them may meet. That does no harm. Every
+// thread finds the same result for a cell, and nobody reads more of a cell than its one value.
 #include <moda/grid/vector/stages.hpp>
 
 namespace moda::detail::vector {
@@ -19,34 +19,14 @@ constexpr Real blocked = infinity<Real>;
 template <class Real>
 constexpr Real waiting = std::numeric_limits<Real>::quiet_NaN();
 
-template <class Real>
-void store_pending_steps(Grid<Real> const& grid, Bin<Real> const& bin)
-{
-  Fields<Real> const fields = grid.fields(bin);
-  for_each_register<Real, step_reach>(
-      grid.launch(bin), "moda::vector::store_pending_steps", grid.pending,
-      [=](auto lanes, Cell first, Word cells) {
-        using L = decltype(lanes);
-        auto const codes = fields.template load_successors<L>(first);
-        Index const place = fields.successors.template place<L>(first);
-        // Neighbouring cells mostly share a step, and then one turn of this loop serves them all.
-        typename L::Reals depth{};
-        for (Word left = cells; left != 0;) {
-          int const code = fields.successors.values(place + lowest_bit(left));
-          auto const of_code = fields.template depth_of_step<L>(first, fields.steps.by_code(code));
-          depth = codes == code ? of_code : depth;
-          left &= ~L::bits(codes == code);
-        }
-        // An opacity of -0 gives a depth of -0, which would lose its sign bit when it is negated.
-        auto const pending = -max(depth, L::all(0));
-        fields.tau.template store<L>(first, codes == no_step ? L::all(blocked<Real>) : pending,
-                                     cells);
-      });
-}
-
-/// A cell, by its places in tau and in the successors.
+/// A cell or an offset, by its places in the three fields.
 struct Place {
-  Index depth, successor;
+  Index depth, opacity, successor;
+
+  friend Place operator+(Place a, Place b)
+  {
+    return {a.depth + b.depth, a.opacity + b.opacity, a.successor + b.successor};
+  }
 };
 
 /// Brent's way to find a loop: it remembers the cell at each power of two along the walk.
@@ -66,58 +46,131 @@ private:
   Word steps_ = 0;
 };
 
+/// The cells that have got a result, and those of them for which it is a depth.
+struct Finished {
+  Word all, closed;
+};
+
 template <class Real>
 class Walker {
 public:
-  explicit Walker(Fields<Real> const& fields) : tau_(fields.tau), successors_(fields.successors)
+  Walker(Fields<Real> const& fields, CellSet own_interior)
+      : fields_(fields), own_interior_(std::move(own_interior))
   {
     for (int code = 0; code < step_codes; ++code) {
-      jumps_[code] = place_of(fields.steps.by_code(code).offset);
+      Step<Real> const& step = fields.step_by_code(code);
+      jumps_[code] = {place_of(step.offset), fields.kappa.strides(step.inward), step.weight};
     }
   }
 
-  Place place_of(Cell cell) const { return {tau_.strides(cell), successors_.strides(cell)}; }
+  Place place_of(Cell cell) const
+  {
+    return {fields_.tau.strides(cell), fields_.kappa.strides(cell),
+            fields_.successors.strides(cell)};
+  }
+
+  /// Asks for the cache lines of a word. A CPU cannot foresee rows that come in reverse.
+  void prefetch(Cell first) const
+  {
+    constexpr int cells_in_line = cache_line_bytes / sizeof(Real);
+    for (int k = first.k; k < min(first.k + word_bits, fields_.size.k); k += cells_in_line) {
+      __builtin_prefetch(&fields_.tau[{first.i, first.j, k}]);
+      __builtin_prefetch(&fields_.kappa[{first.i, first.j, k}]);
+    }
+    __builtin_prefetch(&fields_.successors[first]);
+  }
+
+  /// Gives their results to those `cells` of a register whose successors have a depth or are
+  /// blocked.
+  template <class L>
+  KOKKOS_FORCEINLINE_FUNCTION Finished finish_at_once(Place first, Word cells) const
+  {
+    using Reals = typename L::Reals;
+    auto const& tau = fields_.tau.values;
+    auto const codes = L::template convert<typename L::Integer>(
+        L::load(fields_.successors.values, first.successor));
+    // Neighbouring cells mostly share a step, and then one iteration serves them all.
+    Reals depth{};
+    for (Word left = cells; left != 0;) {
+      int const code = fields_.successors.values(first.successor + lowest_bit(left));
+      Reals const at_successor = L::load_shared(tau, first.depth + jumps_[code].to_end.depth);
+      depth = codes == code ? at_successor + depth_of_step<L>(first, code) : depth; // Eq. (9)
+      left &= ~L::bits(codes == code);
+    }
+    // A cell without a successor has added a step to its own value, so it stays pending.
+    Word const finished = cells & L::bits(depth >= 0);
+    // The other lanes are written back, which may undo the result of another thread's walk. No
+    // result is lost by that, since the caller goes on to finish each of those cells itself.
+    L::store_shared(tau, first.depth, L::mask(finished) ? depth : L::load_shared(tau, first.depth));
+    return {finished, finished & L::bits(depth < infinity<Real>)};
+  }
 
   /// Gives the cell, and the pending cells on its chain, their results. It returns the cell's own.
   KOKKOS_FORCEINLINE_FUNCTION Real finish(Place cell) const
   {
     Real const value = load(cell);
-    if (!std::signbit(value)) {
+    if (value != pending<Real>) {
       return value;
     }
     // Many cells find their successor done, and need none of a walk's bookkeeping.
-    Real const at_successor = load(successor_of(cell));
-    if (!std::signbit(at_successor)) {
-      return add_step(at_successor, {cell.depth, value});
+    int const code = fields_.successors.values(cell.successor);
+    Real const at_successor = load(cell + jumps_[code].to_end);
+    if (at_successor != pending<Real>) {
+      return add_step(at_successor, link_of(cell, code));
     }
     return walk(cell);
   }
 
 private:
+  struct Jump {
+    Place to_end;
+    Index inward;
+    Real weight;
+  };
+
   struct Link {
     Index place;
-    Real negated_step;
+    Real step;
   };
 
   KOKKOS_FORCEINLINE_FUNCTION Real load(Place cell) const
   {
-    return relaxed_load(tau_.values(cell.depth));
+    return relaxed_load(fields_.tau.values(cell.depth));
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Place successor_of(Place cell) const
+  KOKKOS_FORCEINLINE_FUNCTION Link link_of(Place cell, int code) const
   {
-    Place const jump = jumps_[successors_.values(cell.successor)];
-    return {cell.depth + jump.depth, cell.successor + jump.successor};
+    return {cell.depth, depth_of_step<Lanes<Real, 1>>(cell, code)};
   }
 
   KOKKOS_FORCEINLINE_FUNCTION Real add_step(Real at_successor, Link link) const
   {
     Real depth = at_successor;
     if (depth < infinity<Real>) {
-      depth -= link.negated_step; // Eq. (9)
+      depth += link.step; // Eq. (9)
     }
-    relaxed_store(tau_.values(link.place), depth);
+    relaxed_store(fields_.tau.values(link.place), depth);
     return depth;
+  }
+
+  bool is_in_halo(Place cell) const
+  {
+    Index const row = cell.successor / fields_.successors.strides.j;
+    Cell const at = unflatten({fields_.size.i, fields_.size.j, 1}, row);
+    return !own_interior_.has(
+        {at.i, at.j, static_cast<int>(cell.successor % fields_.successors.strides.j)});
+  }
+
+  /// The optical depth of one step from each cell of a register.
+  template <class L>
+  KOKKOS_FORCEINLINE_FUNCTION auto depth_of_step(Place first, int code) const
+  {
+    Jump const& jump = jumps_[code];
+    Index const start = first.opacity;
+    Index const end = start + jump.to_end.opacity;
+    auto const kappa = [&](Index place) { return L::load(fields_.kappa.values, place); };
+    return step_cost(jump.weight, kappa(start), kappa(start + jump.inward),
+                     kappa(end - jump.inward), kappa(end));
   }
 
   /// Takes a chain in stretches, of which the last is finished first.
@@ -128,7 +181,7 @@ private:
     while (true) {
       Place end = start;
       Real const depth = walk_stretch(end, loops);
-      if (std::signbit(depth)) {
+      if (depth == pending<Real>) {
         earlier_starts.push_back(start);
         start = end;
       } else if (earlier_starts.empty()) {
@@ -148,24 +201,22 @@ private:
     Link links[stretch_length];
     int count = 0;
     Real depth = load(cell);
-    while (std::signbit(depth)) {
-      if (successors_.values(cell.successor) == no_step) { // Only the halo has such pending cells.
-        depth = waiting<Real>;
-        break;
-      }
+    while (depth == pending<Real>) {
       // The next stretch will start at this cell, and always leaves a result in it.
       if (count == stretch_length) {
         return depth;
       }
-      links[count++] = {cell.depth, depth};
-      if (loops.is_closed_by(cell.depth)) {
+      int const code = fields_.successors.values(cell.successor);
+      if (code == no_step && is_in_halo(cell)) {
+        depth = waiting<Real>;
+        break;
+      }
+      links[count++] = link_of(cell, code);
+      if (code == no_step || loops.is_closed_by(cell.depth)) {
         depth = blocked<Real>;
         break;
       }
-      cell = successor_of(cell);
-      // The walks from the next cells of the row will run beside this one.
-      __builtin_prefetch(tau_.values.data() + cell.depth + cache_line_bytes / sizeof(Real));
-      __builtin_prefetch(successors_.values.data() + cell.successor + cache_line_bytes / 2);
+      cell = cell + jumps_[code].to_end;
       depth = load(cell);
     }
     while (count > 0) {
@@ -174,9 +225,9 @@ private:
     return depth;
   }
 
-  RowField<Real> tau_;
-  RowField<std::uint8_t> successors_;
-  std::array<Place, step_codes> jumps_;
+  Fields<Real> fields_;
+  CellSet own_interior_;
+  std::array<Jump, step_codes> jumps_;
 };
 
 /// The held cell that is nearest to the centre of the whole grid. A mirror goes through that
@@ -211,29 +262,53 @@ struct Inward {
   Word& word(Cell cell) const { return set.word(real_cell(cell)); }
 };
 
+/// The pass prefetches the row that comes this many after the one that it integrates.
+constexpr int rows_ahead = 2;
+
 /// Closes the pending cells that get a depth, and leaves pending only those that wait. It returns
 /// the number that it has closed.
 template <class Real>
 Index walk_chains(Grid<Real> const& grid, Bin<Real> const& bin)
 {
-  Walker<Real> const walker(grid.fields(bin));
+  using L = Lanes<Real, lane_width<Real>>;
+  Launch const launch = grid.launch(bin);
+  Walker<Real> const walker(grid.fields(bin), grid.domain.own_interior);
   Cell const centre = centre_of(grid.domain);
   Inward const open{grid.open, centre};
-  Inward const pending{grid.pending, centre};
+  Inward const unfinished{grid.pending, centre};
   return for_each_word(
-      grid.launch(bin), "moda::vector::walk_chains", pending,
+      launch, "moda::vector::walk_chains", unfinished,
       [=](Cell first, Word cells) {
-        Word closed = 0;
-        Word still_waiting = 0;
-        Place const cell = walker.place_of(pending.real_cell(first));
+        if (first.j + rows_ahead < launch.size.j) {
+          walker.prefetch(unfinished.real_cell(first + Cell{0, rows_ahead, 0}));
+        }
+        Cell const word = unfinished.real_cell(first);
+        Place const start = walker.place_of(word);
         Place const along_row = walker.place_of({0, 0, 1});
-        for (int const k : SetBits{cells}) {
-          Real const depth = walker.finish({cell.depth + k * along_row.depth, cell.successor + k});
+        auto const place_of = [&](int k) {
+          return start + Place{k * along_row.depth, k * along_row.opacity, k};
+        };
+        Word closed = 0;
+        Word left = cells;
+        for_each_run<L::width>(Cell{}, cells, [&](Cell run, Word lanes) {
+          // A step from any lane must stay within the row.
+          int const k = word.k + run.k;
+          if (launch.contiguous && k >= step_reach && k + L::width + step_reach <= launch.size.k) {
+            Finished const finished =
+                walker.template finish_at_once<L>(start + Place{run.k, run.k, run.k}, lanes);
+            left &= ~(finished.all << run.k);
+            closed |= finished.closed << run.k;
+          }
+          return Word{0};
+        });
+        Word still_waiting = 0;
+        for (int const k : SetBits{left}) {
+          Real const depth = walker.finish(place_of(k));
           closed |= Word{depth < infinity<Real>} << k;
           still_waiting |= Word{std::isnan(depth)} << k;
         }
         open.word(first) &= ~closed;
-        pending.word(first) = still_waiting;
+        unfinished.word(first) = still_waiting;
         return count_bits(closed);
       },
       ItemWork::depends_on_order);
@@ -246,12 +321,16 @@ void integrate_chains(Grid<Real> const& grid, Bin<Real> const& bin)
 {
   Domain const& domain = grid.domain;
   copy_cells(domain.space, grid.open, grid.pending);
-  // Each turn takes the chains through one more rank. The last one only brings the halos up to
-  // date. Cells that still wait then are blocked, and need no turns to learn it.
-  do {
-    store_pending_steps(grid, bin);
+  // Each exchange takes the chains through one more rank. The last one only brings the halos up to
+  // date. Cells that still wait then are blocked, and need no exchanges to learn it.
+  while (true) {
     domain.ranks->exchange(bin.tau.field(domain.order), domain.order, nullptr);
-  } while (domain.ranks->sum(walk_chains(grid, bin)) != 0);
+    if (domain.ranks->sum(walk_chains(grid, bin)) == 0) {
+      return;
+    }
+    fill(grid.launch(bin), "moda::vector::forget_depths", grid.pending, grid.fields(bin).tau,
+         pending<Real>);
+  }
 }
 
 template void integrate_chains(Grid<float> const&, Bin<float> const&);

@@ -3,27 +3,13 @@
 #include <moda/grid/vector/driver.hpp>
 
 #include <moda/core/methods.hpp>
+#include <moda/grid/vector/eikonal.hpp>
+#include <moda/grid/vector/repair.hpp>
 #include <moda/grid/vector/stages.hpp>
 #include <moda/support/run_stage.hpp>
 
 namespace moda::detail::vector {
 namespace {
-
-template <class Real>
-StepTable<Real> make_step_table(Domain const& domain, Options const& options)
-{
-  auto const by_code = make_steps<Real>(domain.box, domain.order, options);
-  std::vector<Step<Real>> by_row(step_codes);
-  RowMask rows = 0;
-  for (Step<Real> const& step : by_code) {
-    by_row[step_code(step.offset.i, step.offset.j, step.offset.k)] = step;
-    if (step.is_allowed()) {
-      rows |= row_bit(step.offset.i, step.offset.j);
-    }
-  }
-  return {upload(domain.space, "moda::vector::step_by_code", by_code),
-          upload(domain.space, "moda::vector::step_by_row", by_row), rows};
-}
 
 template <class Real>
 Grid<Real> make_grid(Domain const& domain, Options const& options)
@@ -34,7 +20,8 @@ Grid<Real> make_grid(Domain const& domain, Options const& options)
       allocate_field<std::uint8_t>(domain.space, "moda::grid::successors", padded);
   support::fill(domain.space, successors, no_step);
   return {domain,
-          make_step_table<Real>(domain, options),
+          upload(domain.space, "moda::vector::step_by_code",
+                 make_steps<Real>(domain.box, domain.order, options)),
           successors,
           CellSet(domain.space, "moda::vector::open_cells", domain.size()),
           CellSet(domain.space, "moda::vector::pending_cells", domain.size()),
@@ -50,10 +37,13 @@ public:
   {
     if (info(options.method).has(MethodInfo::shell_search)) {
       shells_ = make_shell_table<Real>(domain, options);
-      bounds_ = ShellBounds(domain);
+      bounds_ = ShellBounds<Real>(domain);
     }
     if (options.method == Method::eikonal) {
       stretch_ = allocate_field<Real>(domain.space, "moda::vector::stretch", domain.size());
+      upwind_scratch_.emplace(domain.space, [this] { return UpwindScratch<Real>(grid_); });
+    } else {
+      repair_scratch_.emplace(domain.space, [this] { return RepairScratch<Real>(grid_); });
     }
   }
 
@@ -82,15 +72,18 @@ public:
   void solve_least_cost(Bin<Real> const& bin) override
   {
     check_and_open(bin);
-    stage("relaxation", [&] { take_cheapest_steps(grid_, bin); });
-    stage("chain_integration", [&] { require_no_overflow(integrate_open_cells(bin)); });
+    stage("relaxation", [&] { take_cheapest_steps(grid_, bin, *repair_scratch_); });
+    stage("chain_integration", [&] {
+      forget_labels(bin);
+      require_no_overflow(integrate_open_cells(bin));
+    });
   }
 
   void solve_eikonal(Bin<Real> const& bin) override
   {
     check_and_open(bin);
     stage("eikonal", [&] {
-      vector::solve_eikonal(grid_, bin, tau_boundary, stretch_);
+      vector::solve_eikonal(grid_, bin, tau_boundary, stretch_, *upwind_scratch_);
       require_no_overflow(count_open_cells());
     });
   }
@@ -121,10 +114,11 @@ private:
   void repair(Bin<Real> const& bin)
   {
     if (options.paper) {
-      take_next_best_steps(grid_, bin);
+      take_next_best_steps(grid_, bin, *repair_scratch_);
       open_cells(bin);
     } else {
-      take_cheapest_steps(grid_, bin);
+      take_cheapest_steps(grid_, bin, *repair_scratch_);
+      forget_labels(bin);
     }
     require_no_overflow(integrate_open_cells(bin));
   }
@@ -138,18 +132,23 @@ private:
 
   void check_and_open(Bin<Real> const& bin)
   {
-    stage("opacity_check", [&] {
-      domain.require_none_invalid(count_invalid_opacities(grid_, bin), bin.kappa);
-      open_cells(bin);
-    });
+    stage("opacity_check",
+          [&] { domain.require_none_invalid(open_cells(bin, /*check=*/true), bin.kappa); });
   }
 
   /// Gives the escape cells their depth, and opens all other cells that this process solves.
-  void open_cells(Bin<Real> const& bin)
+  /// With `check` it returns the number of invalid opacities.
+  Index open_cells(Bin<Real> const& bin, bool check = false)
   {
-    fill(grid_.launch(bin), "moda::vector::set_boundary", AllBut{domain.interior, domain.size().k},
-         grid_.fields(bin).tau, tau_boundary);
     copy_cells(domain.space, domain.own_interior, grid_.open);
+    return start_depths(grid_, bin, tau_boundary, check);
+  }
+
+  /// Makes the open cells pending again, once their labels have served.
+  void forget_labels(Bin<Real> const& bin)
+  {
+    fill(grid_.launch(bin), "moda::vector::forget_labels", grid_.open, grid_.fields(bin).tau,
+         pending<Real>);
   }
 
   Index count_open_cells() const
@@ -162,8 +161,10 @@ private:
 
   Grid<Real> grid_;
   ShellTable<Real> shells_;
-  ShellBounds bounds_;
+  ShellBounds<Real> bounds_;
   PackedField<Real> stretch_;
+  std::optional<PerThread<RepairScratch<Real>>> repair_scratch_;
+  std::optional<PerThread<UpwindScratch<Real>>> upwind_scratch_;
 };
 
 } // namespace

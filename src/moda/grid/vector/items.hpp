@@ -9,6 +9,12 @@
 
 namespace moda::detail::vector {
 
+/// The number of threads for which the items are sized.
+inline int planned_threads(ExecutionSpace const& space)
+{
+  return tuning().planned_threads != 0 ? tuning().planned_threads : concurrency(space);
+}
+
 /// Whether the work of an item depends on which others are done. If it does, a record of the items'
 /// times must take them in the order in which the planned number of threads would.
 enum class ItemWork { fixed, depends_on_order };

@@ -1,4 +1,4 @@
-// The two passes that read the whole opacity, and check it on the way.
+// The two passes that write all of tau, and check the opacity on the way.
 #include <moda/grid/vector/stages.hpp>
 
 #include <moda/grid/stages/mean_free_path.hpp>
@@ -27,20 +27,27 @@ Index compute_mean_free_path(Grid<Real> const& grid, Bin<Real> const& bin)
 }
 
 template <class Real>
-Index count_invalid_opacities(Grid<Real> const& grid, Bin<Real> const& bin)
+Index start_depths(Grid<Real> const& grid, Bin<Real> const& bin, Real tau_boundary, bool check)
 {
-  RowField<Real const> const kappa = grid.fields(bin).kappa;
+  Fields<Real> const fields = grid.fields(bin);
+  CellSet const interior = grid.domain.interior;
   return count_in_registers<Real, 0>(
-      grid.launch(bin), "moda::vector::check_opacity", AllCells{grid.domain.size().k},
+      grid.launch(bin), "moda::vector::start_depths", AllCells{fields.size.k},
       [=](auto lanes, Cell first, Word cells) {
         using L = decltype(lanes);
-        return cells & ~L::bits(is_valid_opacity(kappa.template load<L>(first)));
+        auto const is_interior = L::mask(interior.from(first));
+        fields.tau.template store<L>(first,
+                                     is_interior ? L::all(pending<Real>) : L::all(tau_boundary));
+        if (!check) {
+          return Word{0};
+        }
+        return cells & ~L::bits(is_valid_opacity(fields.kappa.template load<L>(first)));
       });
 }
 
 template Index compute_mean_free_path(Grid<float> const&, Bin<float> const&);
 template Index compute_mean_free_path(Grid<double> const&, Bin<double> const&);
-template Index count_invalid_opacities(Grid<float> const&, Bin<float> const&);
-template Index count_invalid_opacities(Grid<double> const&, Bin<double> const&);
+template Index start_depths(Grid<float> const&, Bin<float> const&, float, bool);
+template Index start_depths(Grid<double> const&, Bin<double> const&, double, bool);
 
 } // namespace moda::detail::vector

@@ -18,28 +18,39 @@ float slope_of(Real ratio)
   return static_cast<float>(min(ratio, Real{unbounded})) - 0.999998F;
 }
 
-/// The slopes between the cells of the brick that starts at `low` and their next neighbours. Bricks
-/// at the high faces, and those that start with an escape cell, are not worth measuring.
+template <class Real>
+struct BrickMeasures {
+  Slopes slopes;
+  Real longest;
+};
+
+/// The slopes between the cells of the brick that starts at `low` and their next neighbours, and
+/// its longest mean free path. Bricks at the high faces, and those that start with an escape cell,
+/// are not worth measuring.
 template <class L, class Real>
-KOKKOS_FORCEINLINE_FUNCTION Slopes measure_slopes(Cell size, CellSet const& interior,
-                                                  RowField<Real> const& free_path, Cell low)
+KOKKOS_FORCEINLINE_FUNCTION BrickMeasures<Real>
+measure_brick(Cell size, CellSet const& interior, RowField<Real> const& free_path, Cell low)
 {
   using Reals = typename L::Reals;
   Cell const next{int{size.i > 1}, int{size.j > 1}, 1};
   Cell const shape{size.i > 1 ? brick.i : 1, size.j > 1 ? brick.j : 1, brick.k};
   if (!contains(size, low + shape - Cell{1, 1, 1} + next) || !interior.has(low)) {
-    return {{unbounded, unbounded, unbounded, unbounded, unbounded, unbounded}};
+    return {{unbounded, unbounded, unbounded, unbounded, unbounded, unbounded},
+            outside_free_path<Real>};
   }
   Index const to_next[3] = {next.i * free_path.strides.i, next.j * free_path.strides.j,
                             free_path.strides.k};
   Reals const infinite = L::all(infinity<Real>);
+  Reals longest{};
   Reals largest_ratio[3] = {};
   Reals least_ratio[3] = {infinite, infinite, infinite};
   for (int i = 0; i < shape.i; ++i) {
     for (int j = 0; j < shape.j; ++j) {
       for (int k = 0; k < shape.k; k += L::width) {
         Index const place = free_path.strides(low + Cell{i, j, k});
-        Reals const inverse = 1 / L::load(free_path.values, place);
+        Reals const own = L::load(free_path.values, place);
+        Reals const inverse = 1 / own;
+        longest = max(own, longest);
         MODA_UNROLL
         for (int axis = 0; axis < 3; ++axis) {
           Reals const ratio = L::load(free_path.values, place + to_next[axis]) * inverse;
@@ -56,13 +67,33 @@ KOKKOS_FORCEINLINE_FUNCTION Slopes measure_slopes(Cell size, CellSet const& inte
     slopes.toward[axis] = slope_of(L::largest(largest_ratio[axis]));
     slopes.toward[axis + 3] = slope_of(1 / least);
   }
-  return slopes;
+  return {slopes, L::largest(longest)};
+}
+
+/// The longest mean free path in the bricks that a zone overlaps if it starts in the brick `first`.
+template <class Real>
+Real majorant_from(ShellBounds<Real> const& bounds, Cell first, bool is_2d)
+{
+  // In a 2D grid, nothing is ever offset along i.
+  Cell const last = first + Cell{is_2d ? 0 : 1, 1, zone.k / brick.k};
+  if (!contains(bounds.bricks, last)) {
+    return outside_free_path<Real>;
+  }
+  Real majorant = 0;
+  for (int i = first.i; i <= last.i; ++i) {
+    for (int j = first.j; j <= last.j; ++j) {
+      for (int k = first.k; k <= last.k; ++k) {
+        majorant = max(bounds.longest(flatten(bounds.bricks, {i, j, k})), majorant);
+      }
+    }
+  }
+  return majorant;
 }
 
 /// The kernel that finds the candidates of one zone.
 template <class Real>
 struct FindCandidates {
-  ShellBounds bounds;
+  ShellBounds<Real> bounds;
   ShellTable<Real> table;
   /// The rise in the logarithm that makes a hit.
   float needed_rise;
@@ -141,19 +172,17 @@ struct FindCandidates {
     if (gradient_squared * shell.farthest * shell.farthest < needed_rise * needed_rise) {
       return 0;
     }
-    auto const rise = [&](int cells, int axis) {
-      // Of the two products, the one for the way that `cells` points is never the smaller.
-      return max(static_cast<float>(cells) * slopes.up(axis),
-                 static_cast<float>(-cells) * slopes.down(axis));
-    };
+    using L = Lanes<float, std::min(lane_width<float>, sample_group)>;
     Word groups = 0;
     for (int group = 0; shell.begin + group * sample_group < shell.end; ++group) {
-      for (int n = 0; n < sample_group; ++n) {
-        Cell const d = table.samples(shell.begin + group * sample_group + n).offset;
-        if (rise(d.i, 0) + rise(d.j, 1) + rise(d.k, 2) >= needed_rise) {
-          groups |= bit(group % 8);
-          break;
-        }
+      GroupOffsets const& offsets = table.groups(shell.begin / sample_group + group);
+      for (int n = 0; n < sample_group; n += L::width) {
+        auto const rise = [&](int axis) {
+          // Of the two products, the one for the way that `cells` points is never the smaller.
+          auto const cells = L::load(&offsets.along[axis][n]);
+          return max(cells * slopes.up(axis), -cells * slopes.down(axis));
+        };
+        groups |= Word{any(rise(0) + rise(1) + rise(2) >= needed_rise)} << (group % 8);
       }
     }
     return static_cast<std::uint8_t>(groups);
@@ -164,7 +193,7 @@ struct FindCandidates {
 
 template <class Real>
 void bound_shells(Launch const& launch, CellSet const& interior, RowField<Real> const& free_path,
-                  ShellTable<Real> const& table, double f_dec, ShellBounds const& bounds)
+                  ShellTable<Real> const& table, double f_dec, ShellBounds<Real> const& bounds)
 {
   int const chunk = tuning().chunk_items;
   Cell const size = launch.size;
@@ -173,9 +202,17 @@ void bound_shells(Launch const& launch, CellSet const& interior, RowField<Real> 
     for_each_in_chunks(launch.space, "moda::vector::measure_slopes", volume(bounds.bricks), chunk,
                        [=](Index index) {
                          Cell const low = unflatten(bounds.bricks, index) * brick;
-                         bounds.slopes(index) = measure_slopes<L>(size, interior, free_path, low);
+                         auto const measures = measure_brick<L>(size, interior, free_path, low);
+                         bounds.slopes(index) = measures.slopes;
+                         bounds.longest(index) = measures.longest;
                        });
   });
+
+  for_each_in_chunks(launch.space, "moda::vector::find_majorants", volume(bounds.bricks), chunk,
+                     [=](Index index) {
+                       bounds.majorants(index) =
+                           majorant_from(bounds, unflatten(bounds.bricks, index), size.i == 1);
+                     });
 
   // The outside makes a hit however small f_dec is. The margin covers the rounding of the sums.
   double const least_ratio =
@@ -187,8 +224,8 @@ void bound_shells(Launch const& launch, CellSet const& interior, RowField<Real> 
 }
 
 template void bound_shells(Launch const&, CellSet const&, RowField<float> const&,
-                           ShellTable<float> const&, double, ShellBounds const&);
+                           ShellTable<float> const&, double, ShellBounds<float> const&);
 template void bound_shells(Launch const&, CellSet const&, RowField<double> const&,
-                           ShellTable<double> const&, double, ShellBounds const&);
+                           ShellTable<double> const&, double, ShellBounds<double> const&);
 
 } // namespace moda::detail::vector

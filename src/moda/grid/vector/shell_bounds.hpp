@@ -49,17 +49,23 @@ struct Candidates {
   }
 };
 
+template <class Real>
 struct ShellBounds {
   /// The number of bricks and of zones along each axis.
   Cell bricks{}, zones{};
   Array<Slopes> slopes;
   Array<Candidates> candidates;
+  /// For each brick, the longest mean free path in it, and in any box of the size of a zone that
+  /// starts in it.
+  Array<Real> longest, majorants;
 
   ShellBounds() = default;
   explicit ShellBounds(Domain const& domain)
       : bricks(divide_up(domain.size(), brick)), zones(divide_up(domain.size(), zone)),
         slopes(allocate<Slopes>(domain.space, "moda::vector::slopes", volume(bricks))),
-        candidates(allocate<Candidates>(domain.space, "moda::vector::candidates", volume(zones)))
+        candidates(allocate<Candidates>(domain.space, "moda::vector::candidates", volume(zones))),
+        longest(allocate<Real>(domain.space, "moda::vector::longest_in_brick", volume(bricks))),
+        majorants(allocate<Real>(domain.space, "moda::vector::majorants", volume(bricks)))
   {
   }
 
@@ -72,6 +78,6 @@ struct ShellBounds {
 /// Fills `bounds` for a field of mean free paths.
 template <class Real>
 void bound_shells(Launch const& launch, CellSet const& interior, RowField<Real> const& free_path,
-                  ShellTable<Real> const& table, double f_dec, ShellBounds const& bounds);
+                  ShellTable<Real> const& table, double f_dec, ShellBounds<Real> const& bounds);
 
 } // namespace moda::detail::vector

@@ -30,13 +30,19 @@ struct TaggedSample {
   int tag;
 };
 
+/// The offsets of one group of samples along each axis, as the pruning loads them.
+struct GroupOffsets {
+  float along[3][sample_group];
+};
+
 template <class Real>
 struct ShellTable {
   Array<Shell> shells;
   Array<TaggedSample<Real>> samples;
   /// The unit vector toward each sample. Few are read, so they are kept out of the way.
   Array<Vec<Real>> directions;
-  /// Each sample's distance in memory, in the field that is being searched.
+  Array<GroupOffsets> groups;
+  /// Each sample's distance in bytes, in the field that is being searched.
   Array<Index> jumps;
 };
 
@@ -63,10 +69,18 @@ ShellTable<Real> make_shell_table(Domain const& domain, Options const& options)
     shell.end = static_cast<int>(samples.size());
     shells.push_back(shell);
   }
+  std::vector<GroupOffsets> groups(samples.size() / sample_group);
+  for (std::size_t n = 0; n < samples.size(); ++n) {
+    auto& along = groups[n / sample_group].along;
+    along[0][n % sample_group] = static_cast<float>(samples[n].offset.i);
+    along[1][n % sample_group] = static_cast<float>(samples[n].offset.j);
+    along[2][n % sample_group] = static_cast<float>(samples[n].offset.k);
+  }
   ExecutionSpace const& space = domain.space;
   return {upload(space, "moda::vector::shells", shells),
           upload(space, "moda::vector::samples", samples),
           upload(space, "moda::vector::directions", directions),
+          upload(space, "moda::vector::group_offsets", groups),
           allocate<Index>(space, "moda::vector::jumps", static_cast<Index>(samples.size()))};
 }
 

@@ -11,34 +11,23 @@ namespace moda::detail::vector {
 template <class Real>
 Index compute_mean_free_path(Grid<Real> const& grid, Bin<Real> const& bin);
 
+/// A cell holds this until it has a depth or a label. No other value lies below zero.
 template <class Real>
-Index count_invalid_opacities(Grid<Real> const& grid, Bin<Real> const& bin);
+inline constexpr Real pending = -infinity<Real>;
+
+/// Gives the escape cells their depth, and makes all others pending. With `check` it returns the
+/// number of invalid opacities.
+template <class Real>
+Index start_depths(Grid<Real> const& grid, Bin<Real> const& bin, Real tau_boundary, bool check);
 
 /// The shell search and successor selection, in one kernel. The bin's tau holds the mean free path.
 template <class Real>
 void search_and_select(Grid<Real> const& grid, Bin<Real> const& bin, ShellTable<Real> const& shells,
-                       ShellBounds const& bounds, Options const& options);
+                       ShellBounds<Real> const& bounds, Options const& options);
 
-/// Integrates the open cells and closes them. Those that stay open are blocked, or their depth
-/// overflows.
+/// Integrates the open cells, which must be pending, and closes them. Those that stay open are
+/// blocked, or their depth overflows.
 template <class Real>
 void integrate_chains(Grid<Real> const& grid, Bin<Real> const& bin);
-
-/// Gives the open cells the labels of their least-cost paths.
-template <class Real>
-void relax_labels(Grid<Real> const& grid, Bin<Real> const& bin);
-
-/// Points the open cells along their least-cost paths. They stay open.
-template <class Real>
-void take_cheapest_steps(Grid<Real> const& grid, Bin<Real> const& bin);
-
-/// The same by the paper's loop rule. It overwrites every depth.
-template <class Real>
-void take_next_best_steps(Grid<Real> const& grid, Bin<Real> const& bin);
-
-/// Gives the open cells their depth. Those in which it overflows stay open.
-template <class Real>
-void solve_eikonal(Grid<Real> const& grid, Bin<Real> const& bin, Real tau_boundary,
-                   PackedField<Real> const& stretch);
 
 } // namespace moda::detail::vector

@@ -64,7 +64,11 @@ void Halos::exchange_with(std::vector<Partner> const& partners, Field<T> const& 
   inbox_.wait(bytes_in);
   offset = 0;
   for (Partner const& partner : partners) {
-    unpack(space_, inbox_.at<T>(offset), field, order, partner.received, changes);
+    T const* const message = inbox_.at<T>(offset);
+    if (changes != nullptr) {
+      record_changes(space_, message, field, order, partner.received, *changes);
+    }
+    unpack(space_, message, field, order, partner.received);
     offset += bytes_of(partner.received);
   }
   outbox_.wait();

@@ -22,10 +22,17 @@ void for_each_packed(ExecutionSpace const& space, char const* label, AxisOrder o
   }
   Cell const first = order.cell(part.first);
   auto const place_of = order.strides({part.extents[1] * part.extents[2], part.extents[2], 1});
+  Cell const size = order.cell(part.extents);
+  // A device has a thread for each cell. A CPU takes a whole row, which it then copies in
+  // registers.
+  int const run = support::on_device ? 1 : size.k;
+  Cell const runs{size.i, size.j, size.k / run};
   support::counted::parallel_for(
-      label, moda::detail::all_cells(space, order.cell(part.extents)),
-      KOKKOS_LAMBDA(int i, int j, int k) {
-        body(first + Cell{i, j, k}, place_of({i, j, k}));
+      label, support::Range(space, 0, volume(runs)), KOKKOS_LAMBDA(Index number) {
+        Cell const start = unflatten(runs, number);
+        for (int k = start.k; k < start.k + run; ++k) {
+          body(first + Cell{start.i, start.j, k}, place_of({start.i, start.j, k}));
+        }
       });
 }
 
@@ -38,26 +45,28 @@ void pack(ExecutionSpace const& space, Field<T const> const& field, AxisOrder or
       KOKKOS_LAMBDA(Cell cell, Index place) { message[place] = at(field, cell); });
 }
 
-/// If `changes` is given, it records the cells that get another value.
 template <class T>
 void unpack(ExecutionSpace const& space, T const* message, Field<T> const& field, AxisOrder order,
-            Block3 const& part, HaloChanges const* changes = nullptr)
+            Block3 const& part)
+{
+  for_each_packed(
+      space, "moda::mpi::unpack", order, part,
+      KOKKOS_LAMBDA(Cell cell, Index place) { at(field, cell) = message[place]; });
+}
+
+/// Records the cells to which `unpack` would give another value.
+template <class T>
+void record_changes(ExecutionSpace const& space, T const* message, Field<T> const& field,
+                    AxisOrder order, Block3 const& part, HaloChanges const& changes)
 {
   // Bits are compared, because a NaN differs from itself, and would seem to change for ever.
   using Bits = std::conditional_t<std::is_integral_v<T>, T, support::IntegerLike<T>>;
-  bool const records = changes != nullptr;
-  // With Kokkos 5, GCC 12 fails to link a View that is default-constructed in a `?:` expression.
-  HaloChanges record;
-  if (records) {
-    record = *changes;
-  }
   for_each_packed(
-      space, "moda::mpi::unpack", order, part, KOKKOS_LAMBDA(Cell cell, Index place) {
+      space, "moda::mpi::record_changes", order, part, KOKKOS_LAMBDA(Cell cell, Index place) {
         using support::bit_cast;
-        if (records && bit_cast<Bits>(at(field, cell)) != bit_cast<Bits>(message[place])) {
-          record.add(cell);
+        if (bit_cast<Bits>(at(field, cell)) != bit_cast<Bits>(message[place])) {
+          changes.add(cell);
         }
-        at(field, cell) = message[place];
       });
 }
 
