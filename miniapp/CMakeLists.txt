@@ -90,3 +90,5 @@ moda_set_flags(moda_program)
 add_executable(moda_sort_time ../perf/sort_time.cpp)
 target_compile_features(moda_sort_time PRIVATE cxx_std_17)
 add_dependencies(moda_program moda_sort_time) # perf/ratios.py looks for it beside the program
+include(../perf/integrate_time.cmake)
+moda_set_flags(moda_integrate_time)

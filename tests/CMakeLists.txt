@@ -52,6 +52,8 @@ if(MODA_ENABLE_TREE)
   target_sources(moda_tests PRIVATE
     tree/bins_test.cpp
     tree/denormals_test.cpp
+    tree/search_test.cpp
+    tree/shortest_test.cpp
     tree/tools_test.cpp
     tree/tree_properties_test.cpp
     tree/tree_solver_test.cpp

@@ -60,17 +60,21 @@ double bound_on_grid(Request const& request, moda::Options const& options)
 
 double bound_on_particles(Request const& request, moda::Options const& options)
 {
-  double const leaves = std::max(1.0, static_cast<double>(request.particles) / options.leaf_size);
+  double const leaves =
+      std::max(1.0, static_cast<double>(request.particles) / leaf_size_of(options));
   auto const dim = static_cast<double>(request.extents.size());
   double const width = 2 * request.problem.half_box / std::pow(leaves, 1 / dim);
 
   // This is a fit, with room to spare, to the errors of both tests from 1 particle to ten million.
   double const by_resolution = 0.05 + 0.012 * width + std::pow(width / 45, 3);
+  if (request.method.has(MethodInfo::least_cost) && !options.paper) {
+    return by_resolution;
+  }
   // Paths that hop between touching leaves are crooked at any resolution.
   if (options.paper) {
     return 0.2 + 8 * by_resolution;
   }
-  if (has_coarser_search(options) || request.method.has(MethodInfo::least_cost)) {
+  if (has_coarser_search(options)) {
     return 0.2 + 3 * by_resolution;
   }
   return by_resolution;

@@ -174,4 +174,11 @@ bool allows_halos(Discretisation discretisation, Request const& request);
 /// Throws if an option was given that does not apply to this discretisation.
 void require_options_for(Discretisation discretisation, Request const& request);
 
+/// The size of the leaves that a tree gets. That of `shortest` is fixed.
+inline int leaf_size_of(moda::Options const& options)
+{
+  return options.method == moda::Method::shortest ? moda::Options::leaf_size_of_shortest
+                                                  : options.leaf_size;
+}
+
 } // namespace miniapp

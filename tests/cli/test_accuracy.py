@@ -310,6 +310,7 @@ def test_a_failed_verification_has_status_1_and_keeps_its_files(moda, size):
         ("--n 9 --method shortest --accuracy on", "--accuracy"),
         ("--n 9 --method eikonal --accuracy exact", "--accuracy"),
         ("--particles 9 --kernel plain --accuracy estimate", "--kernel --accuracy"),
+        ("--particles 9 --method shortest --leaf-size 3", "--leaf-size"),
         ("--n 9 --paths 1 --seed 4 --mpi-buffers staged", "--paths --seed --mpi-buffers"),
         ("--n 9 --problem clumpy --seed 4 --f-dec 0.6 --samples 9 --paper --kernel plain", ""),
         ("--n 9 --method shortest --paper", ""),
@@ -317,4 +318,5 @@ def test_a_failed_verification_has_status_1_and_keeps_its_files(moda, size):
 )
 def test_options_without_an_effect_are_named(moda, options, idle):
     warnings = moda.json(*options.split(), "--threads", 1)["warnings"]
-    assert [text.split(" has no effect")[0] for text in warnings] == idle.split()
+    of_options = [text for text in warnings if "off in the mean" not in text]
+    assert [text.split(" has no effect")[0] for text in of_options] == idle.split()

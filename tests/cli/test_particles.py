@@ -215,3 +215,10 @@ def test_an_opacity_of_zero_is_pointed_out(moda, star):
 def test_a_sweep_takes_particle_counts(moda):
     study = moda.json("sweep", "--particles", "1e3,4e3", "--threads", 1, "--repeat", 1)
     assert [run["cells"] for run in study["runs"]] == [1000, 4000]
+
+
+@pytest.mark.parametrize("count", [4000, 20000])
+def test_shortest_finds_a_way_out_for_a_particle_whose_steps_are_all_barred(moda, count):
+    """Each of these sets has one such particle. Without a way out, its depth would overflow."""
+    report = moda.json("--problem", "collision", "--particles", count, "--method", "shortest")
+    assert report["verified"]

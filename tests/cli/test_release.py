@@ -140,12 +140,13 @@ PARTICLE_DEPTHS = {
 }
 
 # These replace the depths that the release had wrong. Its eikonal paths cut off the corners of a
-# box, and its particles did not always take their cheapest last step. The tests of those methods
-# check the right values independently; the ones here only keep them from drifting.
+# box, and its particles did not always take their cheapest last step. On particles, its
+# `shortest` found the least paths only from leaf to leaf. The tests of those methods check the
+# right values independently; the ones here only keep them from drifting.
 CORRECTED_GRID_DEPTHS = GRID_DEPTHS | {"--method eikonal": 0.99073999}
 CORRECTED_PARTICLE_DEPTHS = PARTICLE_DEPTHS | {
     "--method moda": 9.6284793,
-    "--method shortest": 9.2652042,
+    "--method shortest": 9.5455998,
     "--leaf-size 1": 8.542708,
     "--leaf-size 1 --f-dec 0.001": 8.5713865,
     "--leaf-size 1 --cos-limit -1": 8.5476975,

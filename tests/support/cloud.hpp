@@ -23,12 +23,24 @@ moda::detail::Array<Real> list_on_device(Values const& values)
                               std::vector<Real>(values.begin(), values.end()));
 }
 
+template <class View>
+auto downloaded(View const& view)
+{
+  auto const host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, view);
+  return std::vector<typename View::non_const_value_type>(host.data(), host.data() + host.size());
+}
+
 struct Cloud {
   std::vector<Point> positions;
   std::vector<double> kappa;
   moda::Options options;
+  /// These two may be empty.
+  std::vector<std::uint8_t> mask;
+  std::vector<double> smoothing;
 
   int size() const { return static_cast<int>(positions.size()); }
+
+  bool is_masked(int particle) const { return !mask.empty() && mask[particle] != 0; }
 
   void add(Point const& position, double opacity)
   {
@@ -45,7 +57,7 @@ struct Cloud {
       host(i / 3, i % 3) = static_cast<Real>(positions[i / 3][i % 3]);
     }
     Kokkos::deep_copy(view, host);
-    return {view, {}, {}};
+    return {view, list_on_device<Real>(smoothing), list_on_device<std::uint8_t>(mask)};
   }
 
   template <class Real>

@@ -134,6 +134,7 @@ TEST_P(RandomCloud, NoParticleHasACheaperStepToALeafThatItsOwnTouches)
 {
   namespace detail = moda::detail;
   cloud.options.paper = false;
+  cloud.options.method = moda::Method::moda;
   moda::TreeSolver<double> solver({}, cloud.options);
   auto const tau = cloud.solve(solver);
   auto const order = mirrored(solver.paths().order);

@@ -20,18 +20,13 @@ moda::support::Array<T> uploaded(std::vector<T> const& values)
   return moda::support::upload({}, "moda::test::list", values);
 }
 
-template <class View>
-auto downloaded(View const& view)
-{
-  auto const host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, view);
-  return std::vector<typename View::non_const_value_type>(host.data(), host.data() + host.size());
-}
-
 /// A result in host arrays, which a test may tamper with.
 struct Result {
   Cloud cloud;
   std::vector<std::uint8_t> mask;
   std::vector<int> order, starts;
+  /// If this is empty, `starts` stands for it.
+  std::vector<int> tree_starts;
   std::vector<Step> leaf_steps, particle_steps;
   std::vector<double> tau;
 
@@ -50,6 +45,9 @@ struct Result {
     tau = downloaded(depths);
     order = downloaded(solver.paths().order);
     starts = downloaded(solver.paths().starts);
+    if (cloud.options.method == moda::Method::shortest) {
+      tree_starts = downloaded(solver.paths().tree_starts);
+    }
     leaf_steps = downloaded(solver.paths().leaf_steps);
     particle_steps = downloaded(solver.paths().particle_steps);
   }
@@ -106,7 +104,8 @@ struct Result {
 
   moda::TreePaths<double> paths() const
   {
-    return {uploaded(order), uploaded(starts), uploaded(leaf_steps), uploaded(particle_steps)};
+    return {uploaded(order), uploaded(starts), uploaded(leaf_steps), uploaded(particle_steps),
+            uploaded(tree_starts.empty() ? starts : tree_starts)};
   }
 
   Faults faults() const
@@ -134,7 +133,6 @@ TEST(ParticleChecksOnALine, PassStepsThatAreWorkedOutHere)
     line.cloud.add({x, 0, 0}, x == 0 ? 14 : 2);
   }
   line.cloud.options.leaf_size = 2;
-  line.cloud.options.method = moda::Method::shortest;
   line.order = {1, 0, 2, 3};
   line.starts = {0, 2, 4};
   line.leaf_steps = {{1, 0.8 * 2, 0.8 * 2}, {Step::out, 2, 0}};
@@ -251,16 +249,92 @@ TEST_F(ParticleChecks, FailLengthsThatAreAllDoubled)
 
 TEST_F(ParticleChecks, FailOneStepThatIsOffByABillionthForItsOwnOpacity)
 {
-  cloud.options.method = moda::Method::shortest;
   for (double const factor : {1 - 1e-9, 1 + 1e-9}) {
-    for (bool const of_leaf : {false, true}) {
-      solve();
-      Step& step = of_leaf ? leaf_steps[leaf_near(middle)] : particle_steps[place_near(middle)];
-      step = {step.leaf, factor * step.own_length, factor * step.next_length};
-      sum_again();
-      EXPECT_THAT(own_faults(), ElementsAre(factor < 1 ? too_short : too_long));
-    }
+    solve();
+    Step& step = particle_steps[place_near(middle)];
+    step = {step.leaf, factor * step.own_length, factor * step.next_length};
+    sum_again();
+    EXPECT_THAT(own_faults(), ElementsAre(factor < 1 ? too_short : too_long));
   }
+}
+
+class ShortestChecks : public ParticleChecks {
+protected:
+  ShortestChecks()
+  {
+    cloud.options.method = moda::Method::shortest;
+    solve();
+  }
+
+  /// Gives a particle another step, and makes the depths agree with it.
+  void forge(int place, Step const& step)
+  {
+    leaf_steps[place] = particle_steps[place] = step;
+    sum_again();
+  }
+
+  int first_that_leaves() const
+  {
+    auto const leaves = [](Step const& step) { return step.leaf == Step::out; };
+    return static_cast<int>(std::find_if(particle_steps.begin(), particle_steps.end(), leaves) -
+                            particle_steps.begin());
+  }
+};
+
+TEST_F(ShortestChecks, PassTheSolversResultWithAndWithoutAMask)
+{
+  EXPECT_THAT(own_faults(), IsEmpty());
+  mask_the_middle();
+  EXPECT_THAT(own_faults(), IsEmpty());
+}
+
+TEST_F(ShortestChecks, FailOneStepThatIsOffByABillionth)
+{
+  int const place = place_near(middle);
+  Step const step = particle_steps[place];
+  for (double const factor : {1 - 1e-9, 1 + 1e-9}) {
+    forge(place, {step.leaf, factor * step.own_length, factor * step.next_length});
+    EXPECT_THAT(own_faults(), ElementsAre(factor < 1 ? too_short : too_long));
+  }
+}
+
+TEST_F(ShortestChecks, FailAStepOutThatIsOffByABillionth)
+{
+  int const place = first_that_leaves();
+  Step const step = particle_steps[place];
+  for (double const factor : {1 - 1e-9, 1 + 1e-9}) {
+    forge(place, {Step::out, factor * step.own_length, 0});
+    EXPECT_THAT(own_faults(), ElementsAre(HasSubstr("does not end at the surface")));
+  }
+}
+
+TEST_F(ShortestChecks, FailALeapFromTheMiddle)
+{
+  forge(place_near(middle), {first_that_leaves(), 0.1, 0.1});
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("out of reach")));
+  forge(place_near(middle), {Step::out, 0.1, 0});
+  EXPECT_THAT(faults(), ElementsAre(no_way_out));
+}
+
+TEST_F(ShortestChecks, FailPathsThatAreTheCheapestForAnotherOpacity)
+{
+  // By the paper's rule the lengths do not depend on the opacity, so only the choice is wrong.
+  cloud.options.paper = true;
+  solve();
+  for (int i = 0; i < cloud.size(); ++i) {
+    cloud.kappa[i] *= std::exp(3 * cloud.positions[i][0]);
+  }
+  sum_again();
+  EXPECT_THAT(faults(), IsEmpty());
+  EXPECT_THAT(own_faults(), ElementsAre(HasSubstr("another step gives a particle a lower depth")));
+}
+
+TEST_F(ShortestChecks, FailThePathsOfLeaves)
+{
+  cloud.options.method = moda::Method::moda;
+  solve();
+  cloud.options.method = moda::Method::shortest;
+  EXPECT_THAT(faults(), ElementsAre(HasSubstr("do not go from particle to particle")));
 }
 
 TEST_F(ParticleChecks, FailProjectedStepsThatAreAThirdTooShortForTheirOwnOpacity)

@@ -76,7 +76,7 @@ private:
 double cells_in_half_box(Request const& request)
 {
   if (request.particles != 0) {
-    double const leaves = static_cast<double>(request.particles) / request.options.leaf_size;
+    double const leaves = static_cast<double>(request.particles) / leaf_size_of(request.options);
     return std::pow(leaves, 1.0 / static_cast<double>(request.extents.size())) / 2;
   }
   Index coarsest = *std::max_element(request.extents.begin(), request.extents.end());

@@ -139,7 +139,7 @@ public:
 
   double bytes_to_compare(Coverage /*coverage*/) const override
   {
-    return particle_bytes(description(), description().cells, 0);
+    return tree_bytes(description(), options_of_reference(description()), description().cells);
   }
 
   void tally_against_shortest(std::vector<int> const& bins, Coverage /*coverage*/,

@@ -57,7 +57,7 @@ inline constexpr std::array<MethodInfo, 8> methods{{
     {"shortest", Method::shortest, {}, 9,
      MethodInfo::least_cost | MethodInfo::paths | MethodInfo::mirrors | MethodInfo::halos |
          MethodInfo::particles,
-     "The least-cost path over the 98 steps, or over the touching leaves"},
+     "The least-cost path over the 98 steps, or from particle to particle"},
     {"relax6", Method::relax6, {}, 1,
      MethodInfo::least_cost | MethodInfo::paths | MethodInfo::mirrors | MethodInfo::halos,
      "Relaxation over the 6 face neighbours, to convergence"},

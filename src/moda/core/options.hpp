@@ -18,7 +18,7 @@ enum class Schedule {
 /// How the depths are found. The table in methods.hpp says what each method supports.
 enum class Method {
   moda,     ///< Paths follow the shell search.
-  shortest, ///< Paths are the least-cost ones over the 98 steps, or over the touching leaves.
+  shortest, ///< Paths are the least-cost ones over the 98 steps, or from particle to particle.
   relax6,   ///< Paths are the least-cost ones over a cell's 6 face neighbours.
   relax26,  ///< Paths are the least-cost ones over a cell's 26 neighbours.
   eikonal   ///< There are no paths: |grad tau| = kappa is solved to second order.
@@ -29,6 +29,7 @@ inline constexpr int most_bins = 1024;
 
 struct Options {
   static constexpr int most_samples = 512;
+  static constexpr int leaf_size_of_shortest = 12;
   /// A shell is a hit when it holds an opacity below `f_dec` times the cell's own. In (0, 1].
   double f_dec = 0.5;
   /// The mean direction gives way to that of the least opacity when their cosine is below this.
@@ -44,7 +45,7 @@ struct Options {
   Kernel kernel = Kernel::lanes;
   Schedule schedule = Schedule::native;
   Method method = Method::moda;
-  /// About how many particles share a leaf of a tree.
+  /// About how many particles share a leaf of a tree. The method `shortest` has its own size.
   int leaf_size = 12;
 };
 

@@ -5,6 +5,10 @@ moda_add_library(moda moda
   build/leaf_graph.cpp
   build/leaf_means.cpp
   build/surface.cpp
+  shortest/method.cpp
+  shortest/particle_chains.cpp
+  shortest/particle_exits.cpp
+  shortest/particle_graph.cpp
   stages/chain_integration.cpp
   stages/driver.cpp
   stages/particle_steps.cpp

@@ -32,7 +32,8 @@ struct TreeStep {
   Real own_length, next_length;
 };
 
-/// The paths that a tree solver keeps, valid until it builds or finds them again.
+/// The paths that a tree solver keeps, valid until it builds or finds them again. With the method
+/// `shortest` they go from particle to particle, so each particle is a leaf of its own in them.
 template <class Real>
 struct TreePaths {
   template <class T>
@@ -43,6 +44,8 @@ struct TreePaths {
   List<TreeStep<Real>> leaf_steps;
   /// The step of the particle at each place in `order`.
   List<TreeStep<Real>> particle_steps;
+  /// As `starts`, for the leaves of the tree itself. The two differ only with `shortest`.
+  List<int> tree_starts = starts;
 };
 
 } // namespace moda

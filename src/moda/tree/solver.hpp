@@ -55,7 +55,8 @@ public:
   /// mass over area.
   void estimate_density(Values const& masses, Result const& density);
 
-  /// The particle's position, and then the centre of each leaf on its kept path.
+  /// The particle's position, and then the centre of each leaf on its kept path. With the
+  /// method `shortest`, those leaves are single particles.
   std::vector<std::array<double, 3>> path(Index particle) const;
 
   TreePaths<Real> paths() const;

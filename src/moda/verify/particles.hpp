@@ -26,15 +26,17 @@ public:
 
   /// The leaves are those of a bisection, every chain escapes, and each depth is the sum along its
   /// chain. Each step joins leaves that touch, or leads out at the surface or the mask, and has the
-  /// length that the particles' positions give it.
+  /// length that the particles' positions give it. With `shortest` the steps join particles.
   ///
   /// `paths` come from the solver, which may have found them for another opacity. That opacity can
-  /// shorten a step to a leaf by up to a half, so this check must allow as much.
+  /// shorten a step by up to a half, or by two thirds with `shortest`, so this check must allow as
+  /// much.
   ///
   /// A wrong depth or path gives a fault, whereas a View of the wrong length throws InputError.
   Faults check_chains(Values const& kappa, Values const& tau, TreePaths<Real> const& paths) const;
 
   /// The same for paths that the solver found for this very `kappa`, which allows no such margin.
+  /// With `shortest` it also checks, in a sample, that no other step is cheaper.
   Faults check_own_chains(Values const& kappa, Values const& tau,
                           TreePaths<Real> const& paths) const;
 

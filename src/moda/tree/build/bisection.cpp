@@ -73,6 +73,16 @@ KOKKOS_FORCEINLINE_FUNCTION int longest_axis(Vec<Real> sides)
   return sides.y == sides.largest() ? 1 : 2;
 }
 
+/// One coordinate of a Vec. In a loop this is faster than `operator[]`, which branches each time.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION Real Vec<Real>::*coordinate_on(int axis)
+{
+  if (axis == 0) {
+    return &Vec<Real>::x;
+  }
+  return axis == 1 ? &Vec<Real>::y : &Vec<Real>::z;
+}
+
 /// The bodies of the kernels that cut one level, in the order in which `cut_level` launches them.
 template <class Real>
 struct Level {
@@ -146,7 +156,7 @@ struct Level {
     }
   }
 
-  KOKKOS_FUNCTION void choose_cut(int node, int most_in_leaf) const
+  KOKKOS_FUNCTION void choose_cut(int node, int most) const
   {
     Span& span = spans(node);
     join_chunks(span.first_chunk, span.first_chunk + chunks_of(span), chunks_in_group);
@@ -162,16 +172,18 @@ struct Level {
     // The mean may round onto a face of the box, but the cut must leave particles on both sides.
     span.cut = mean > bounds.low[axis] ? min(mean, bounds.high[axis]) : bounds.high[axis];
     // Particles so close that their distance underflows count as coincident.
-    bool const splits = span.end - span.begin > most_in_leaf && squared(sides) >= smallest<Real>;
+    bool const splits = span.end - span.begin > most && squared(sides) >= smallest<Real>;
     span.axis = splits ? axis : no_axis;
   }
 
   KOKKOS_FUNCTION void count_low(Chunk& chunk) const
   {
     Span const span = spans(chunk.node);
+    auto const coordinate = coordinate_on<Real>(span.axis);
+    int const end = span.axis == no_axis ? chunk.begin : chunk.end;
     int count = 0;
-    for (int i = chunk.begin; i < chunk.end && span.axis != no_axis; ++i) {
-      count += tree.members(i).position[span.axis] < span.cut ? 1 : 0;
+    for (int i = chunk.begin; i < end; ++i) {
+      count += tree.members(i).position.*coordinate < span.cut ? 1 : 0;
     }
     chunk.low_count = count;
   }
@@ -208,9 +220,10 @@ struct Level {
     int const low_in_earlier_chunks = chunk.low_before - chunks(span.first_chunk).low_before;
     int low = span.begin + low_in_earlier_chunks;
     int high = middle_of(span) + (chunk.begin - span.begin - low_in_earlier_chunks);
+    auto const coordinate = coordinate_on<Real>(span.axis);
     for (int i = chunk.begin, end = chunk.end; i < end; ++i) {
-      Member<Real> const member = tree.members(i);
-      int const is_low = member.position[span.axis] < cut ? 1 : 0;
+      Member<Real> const& member = tree.members(i);
+      int const is_low = member.position.*coordinate < cut ? 1 : 0;
       // This picks `low` or `high` by arithmetic. A branch would be mispredicted half the time.
       spare(high + is_low * (low - high)) = member;
       low += is_low;
@@ -221,8 +234,7 @@ struct Level {
 
 /// Cuts the nodes from `first` up to `end`, and returns the number of their children.
 template <class Real>
-int cut_level(ExecutionSpace const& space, Level<Real> const& level, int first, int end,
-              int most_in_leaf)
+int cut_level(ExecutionSpace const& space, Level<Real> const& level, int first, int end, int most)
 {
   Range const nodes(space, first, end);
   int chunk_count = 0;
@@ -244,7 +256,7 @@ int cut_level(ExecutionSpace const& space, Level<Real> const& level, int first, 
       "moda::tree::join_groups", chunks, KOKKOS_LAMBDA(Index c) { level.join_group(c); });
   counted::parallel_for(
       "moda::tree::choose_cuts", nodes,
-      KOKKOS_LAMBDA(Index node) { level.choose_cut(node, most_in_leaf); });
+      KOKKOS_LAMBDA(Index node) { level.choose_cut(node, most); });
   counted::parallel_for(
       "moda::tree::count_halves", chunks,
       KOKKOS_LAMBDA(Index c) { level.count_low(level.chunks(c)); });
@@ -364,16 +376,14 @@ void bisect(ExecutionSpace const& space, Particles<Real> const& particles, int l
   reserve_nodes(Index{4} * count / leaf_size + 3, 0);
   make_root(space, particles, work.spans, tree);
 
-  // A node is cut above four thirds of the size that was asked for, so its leaves hold about that
-  // size.
-  auto const most_in_leaf = static_cast<int>(min(Index{leaf_size} * 4 / 3, Index{count}));
+  auto const most = static_cast<int>(min(most_in_leaf(leaf_size), Index{count}));
   work.levels.assign({0, 1});
   for (int first = 0, end = 1; first < end; first = end, end = work.levels.back()) {
     Index const most_children = min(Index{2} * (end - first), Index{2} * count - end);
     reserve_nodes(end + most_children, end);
     reserve(space, work.chunks, "moda::tree::chunks", end - first + count / chunk_size);
     Level<Real> const level{tree, work.spans, work.chunks, work.spare};
-    if (int const children = cut_level(space, level, first, end, most_in_leaf); children != 0) {
+    if (int const children = cut_level(space, level, first, end, most); children != 0) {
       work.levels.push_back(end + children);
     }
     std::swap(tree.members, work.spare);

@@ -1,5 +1,7 @@
 #include <moda/tree/build/leaf_graph.hpp>
 
+#include <moda/tree/build/packets.hpp>
+
 namespace moda::detail {
 namespace {
 
@@ -12,27 +14,36 @@ KOKKOS_FORCEINLINE_FUNCTION Real reach_of(Bounds<Real> const& region, Vec<Real> 
   return min(min(sides.x, sides.y), sides.z) / 4;
 }
 
-/// Calls `visit` for each leaf that touches this one, and returns the turns of its walk.
+/// Calls `visit(other leaf, the lanes that it touches)` for the leaves near the packet, in the
+/// order of their numbers. Each leaf touches itself here. It returns the number of nodes that each
+/// lane would visit by itself.
 template <class Real, class Visit>
-KOKKOS_FORCEINLINE_FUNCTION int find_touching(Tree<Real> const& tree, int leaf, Visit const& visit)
+KOKKOS_FORCEINLINE_FUNCTION auto find_touching(Tree<Real> const& tree, Packet<Real> const& packet,
+                                               Visit const& visit)
 {
+  using L = typename Packet<Real>::L;
+  using Reals = typename L::Reals;
   // The padding makes an absent axis longer than the whole tree, so that it never sets the reach.
   Vec<Real> const padding = (Vec<double>{2, 2, 2} - 2.0 * tree.frame.present).template as<Real>();
-  int const own = tree.node_of_leaf(leaf);
-  Bounds<Real> const region = tree.regions(own);
-  Real const reach = reach_of(region, padding);
-  return tree.walk([&](int index, Node<Real> const& node) {
+  auto const region_of = [&](int leaf) { return tree.regions(tree.node_of_leaf(leaf)); };
+  Bounds<Reals> const region{packet.each_vec([&](int leaf) { return region_of(leaf).low; }),
+                             packet.each_vec([&](int leaf) { return region_of(leaf).high; })};
+  Reals const reach = packet.each([&](int leaf) { return reach_of(region_of(leaf), padding); });
+
+  auto turns = L::all_integers(1);
+  tree.walk([&](int index, Node<Real> const& node) {
     // Below this node the gaps only grow, and the reaches only shrink. So a large leaf need not
-    // look at all the small ones within its own reach.
-    Real const gap = region.gap(tree.regions(index));
-    if (gap > reach || (gap > 0 && gap > reach_of(tree.regions(index), padding))) {
-      return Walk::past;
+    // look at all the small ones within its own reach, and a lane that fails here fails below too.
+    Reals const gap = region.gap(packet.all(tree.regions(index)));
+    auto const touches = gap <= min(reach, L::all(reach_of(tree.regions(index), padding)));
+    if (!node.is_leaf()) {
+      turns = touches ? turns + 2 : turns;
+      return any(touches) ? Walk::into : Walk::past;
     }
-    if (node.is_leaf() && index != own) {
-      visit(node.leaf());
-    }
-    return Walk::into;
+    visit(node.leaf(), touches);
+    return Walk::past;
   });
+  return turns;
 }
 
 /// A leaf's width is the distance to the fourth nearest centre in 3D, and to the third nearest in
@@ -64,13 +75,19 @@ KOKKOS_FUNCTION Real measure_width(Tree<Real> const& tree, LeafGraph const& grap
 template <class Real>
 LeafGraph connect_leaves(ExecutionSpace const& space, Tree<Real> const& tree, GraphStorage& storage)
 {
+  using L = typename Packet<Real>::L;
   reserve(space, storage.row_starts, "moda::tree::row_starts", tree.leaf_count + 1);
   auto const starts = head(storage.row_starts, tree.leaf_count + 1);
   counted::parallel_for(
-      "moda::tree::count_touching", tree.all_leaves(space), KOKKOS_LAMBDA(Index leaf) {
-        int count = 0;
-        find_touching(tree, leaf, [&](int /*other*/) { ++count; });
-        starts(leaf) = count;
+      "moda::tree::count_touching", Packet<Real>::all_of(space, tree), KOKKOS_LAMBDA(Index number) {
+        Packet<Real> const packet(tree, number);
+        auto counts = L::all_integers(-1);
+        find_touching(tree, packet, [&](int /*other*/, typename L::Mask touches) {
+          counts = touches ? counts + 1 : counts;
+        });
+        for (int lane = 0; lane < packet.count; ++lane) {
+          starts(packet.first + lane) = L::lane(counts, lane);
+        }
       });
   Index edges = 0;
   counted::parallel_scan(
@@ -86,13 +103,22 @@ LeafGraph connect_leaves(ExecutionSpace const& space, Tree<Real> const& tree, Gr
   reserve(space, storage.neighbours, "moda::tree::neighbours", edges);
   LeafGraph const graph(head(storage.neighbours, edges), starts);
   counted::parallel_for(
-      "moda::tree::list_touching", tree.all_leaves(space), KOKKOS_LAMBDA(Index leaf) {
-        Index edge = starts(leaf);
-        int const turns =
-            find_touching(tree, leaf, [&](int other) { graph.entries(edge++) = other; });
-        tree.leaves(leaf).width = measure_width(tree, graph, leaf);
-        // The walk that counted took no more turns than this one.
-        tree.loops.note(turns + static_cast<int>(edge - starts(leaf)));
+      "moda::tree::list_touching", Packet<Real>::all_of(space, tree), KOKKOS_LAMBDA(Index number) {
+        Packet<Real> const packet(tree, number);
+        int counts[L::width] = {};
+        auto const turns = find_touching(tree, packet, [&](int other, typename L::Mask touches) {
+          for (int const lane : SetBits{L::bits(touches) & first_bits(packet.count)}) {
+            if (int const leaf = packet.first + lane; leaf != other) {
+              graph.entries(starts(leaf) + counts[lane]++) = other;
+            }
+          }
+        });
+        for (int lane = 0; lane < packet.count; ++lane) {
+          int const leaf = packet.first + lane;
+          tree.leaves(leaf).width = measure_width(tree, graph, leaf);
+          // The walk that counted took no more turns than this one.
+          tree.loops.note(static_cast<int>(L::lane(turns, lane)) + counts[lane]);
+        }
       });
   return graph;
 }

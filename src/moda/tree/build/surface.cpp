@@ -6,8 +6,6 @@
 namespace moda::detail {
 namespace {
 
-constexpr int direction_count = 32;
-
 /// Only the neighbours within this many leaf widths can close a side of a leaf.
 constexpr int near_widths = 3;
 
@@ -17,24 +15,6 @@ constexpr double open_side_cosine = 0.6, open_direction_cosine = 0.8;
 
 /// The cone's half-angle is 30 degrees. A narrower one could slip between the particles.
 constexpr double cone_cosine = 0.866, cone_sine = 0.5;
-
-/// Spreads the directions evenly over the axes that are present.
-template <class Real>
-Kokkos::Array<Vec<Real>, direction_count> spread_directions(Frame const& frame)
-{
-  Kokkos::Array<Vec<Real>, direction_count> directions{};
-  for (int i = 0; i < direction_count; ++i) {
-    double const angle = 2 * std::acos(-1.0) * i / direction_count;
-    Point const parts = frame.dimensions() == 3 ? thomson_points(direction_count)[i]
-                                                : Point{std::cos(angle), std::sin(angle), 0};
-    Vec<double> direction{};
-    for (int axis = 0, used = 0; axis < 3; ++axis) {
-      direction = direction.with(axis, frame.present[axis] != 0 ? parts[used++] : 0);
-    }
-    directions[i] = unit(direction).as<Real>();
-  }
-  return directions;
-}
 
 static_assert(direction_count <= 32, "the directions of a leaf must fit one bit mask");
 
@@ -46,7 +26,7 @@ struct FindExits {
   Array<std::uint8_t> escapes;
   Array<OpenSides> sides;
   Array<Exit<Real>> exits;
-  Kokkos::Array<Vec<Real>, direction_count> directions;
+  Directions<Real, direction_count> directions;
 
   /// Finds the exit by the mask, and the directions in which the leaf may be on the surface.
   KOKKOS_FUNCTION void look_around(int leaf) const
@@ -200,6 +180,23 @@ struct FindExits {
 } // namespace
 
 template <class Real>
+Directions<Real, direction_count> spread_directions(Frame const& frame)
+{
+  Directions<Real, direction_count> directions{};
+  for (int i = 0; i < direction_count; ++i) {
+    double const angle = 2 * std::acos(-1.0) * i / direction_count;
+    Point const parts = frame.dimensions() == 3 ? thomson_points(direction_count)[i]
+                                                : Point{std::cos(angle), std::sin(angle), 0};
+    Vec<double> direction{};
+    for (int axis = 0, used = 0; axis < 3; ++axis) {
+      direction = direction.with(axis, frame.present[axis] != 0 ? parts[used++] : 0);
+    }
+    directions.set(i, unit(direction).as<Real>());
+  }
+  return directions;
+}
+
+template <class Real>
 Index find_surface(ExecutionSpace const& space, Tree<Real> const& tree, LeafGraph const& graph,
                    Array<std::uint8_t> const& escapes, Array<OpenSides> const& sides,
                    Array<Exit<Real>> const& exits)
@@ -229,6 +226,8 @@ Index find_surface(ExecutionSpace const& space, Tree<Real> const& tree, LeafGrap
   return particles;
 }
 
+template Directions<float, direction_count> spread_directions(Frame const&);
+template Directions<double, direction_count> spread_directions(Frame const&);
 template Index find_surface(ExecutionSpace const&, Tree<float> const&, LeafGraph const&,
                             Array<std::uint8_t> const&, Array<OpenSides> const&,
                             Array<Exit<float>> const&);

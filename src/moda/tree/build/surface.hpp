@@ -7,6 +7,28 @@
 
 namespace moda::detail {
 
+/// A leaf looks out in this many directions.
+inline constexpr int direction_count = 32;
+
+/// Unit vectors. Each component has an array of its own, so that a loop over them vectorises.
+template <class Real, int Count>
+struct Directions {
+  Real x[Count], y[Count], z[Count];
+
+  KOKKOS_FORCEINLINE_FUNCTION Vec<Real> operator[](int n) const { return {x[n], y[n], z[n]}; }
+
+  void set(int n, Vec<Real> direction)
+  {
+    x[n] = direction.x;
+    y[n] = direction.y;
+    z[n] = direction.z;
+  }
+};
+
+/// Spreads a leaf's directions evenly over the axes that are present.
+template <class Real>
+Directions<Real, direction_count> spread_directions(Frame const& frame);
+
 /// A plane at which a leaf's matter ends.
 template <class Real>
 struct Exit {

@@ -24,6 +24,13 @@ void reserve(ExecutionSpace const& space, Array<T>& array, char const* label, In
   array = larger;
 }
 
+/// A node is cut above four thirds of the size that was asked for, so its leaves hold about that
+/// size.
+KOKKOS_FORCEINLINE_FUNCTION constexpr Index most_in_leaf(int leaf_size)
+{
+  return Index{leaf_size} * 4 / 3;
+}
+
 /// A particle, as the tree stores it.
 template <class Real>
 struct Member {
@@ -130,6 +137,12 @@ struct Tree {
   }
 
   Range all_particles(ExecutionSpace const& space) const { return {space, 0, particle_count}; }
+
+  /// The same for work that differs from one particle to the next.
+  UnevenRange uneven_particles(ExecutionSpace const& space) const
+  {
+    return {space, 0, particle_count, Kokkos::ChunkSize(tuning().chunk_items)};
+  }
 
   /// Walks differ in length, so threads take leaves as they become free.
   UnevenRange all_leaves(ExecutionSpace const& space) const

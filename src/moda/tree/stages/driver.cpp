@@ -47,13 +47,15 @@ void require_valid(ExecutionSpace const& space, Particles<Real> const& particles
   }
 }
 
-template <class Real>
-void copy_mask(ExecutionSpace const& space, Tree<Real> const& tree,
-               ParticleView<std::uint8_t const> const& mask, Array<std::uint8_t> const& escapes)
+/// Brings the caller's values into the tree's order. An empty View gives zeros. The loads are
+/// scattered, and overlap far better in a kernel of their own than in one that has other work.
+template <class Real, class T>
+void gather(ExecutionSpace const& space, Tree<Real> const& tree,
+            ParticleView<T const> const& values, Array<T> const& gathered)
 {
   counted::parallel_for(
-      "moda::tree::copy_mask", tree.all_particles(space), KOKKOS_LAMBDA(Index place) {
-        escapes(place) = mask.size() != 0 ? mask(tree.order(place)) : 0;
+      "moda::tree::gather", tree.all_particles(space), KOKKOS_LAMBDA(Index place) {
+        gathered(place) = values.size() != 0 ? values(tree.order(place)) : 0;
       });
 }
 
@@ -98,6 +100,10 @@ TreeDriver<Real>::TreeDriver(ExecutionSpace const& space, Options const& options
   // Adding zero turns -0 into 0, whose sign bit is clear like that of every other depth.
   chains_.tau_boundary = static_cast<Real>(options.tau_boundary) + Real{0};
   chains_.paper = options.paper;
+  if (options.method == Method::shortest) {
+    shortest_.emplace(space, chains_.tau_boundary, options.paper);
+    options_.leaf_size = Options::leaf_size_of_shortest;
+  }
 }
 
 template <class Real>
@@ -124,11 +130,14 @@ void TreeDriver<Real>::build(Particles<Real> const& particles)
     }
   });
   build_stage("surface", [&] {
-    copy_mask(space_, tree, particles.escape_mask, escapes_);
+    gather(space_, tree, particles.escape_mask, escapes_);
     statistics.escape_cells =
         find_surface(space_, tree, chains_.graph, escapes_, open_sides_, chains_.exits);
+    if (shortest_) {
+      shortest_->build(tree, chains_.graph, escapes_, open_sides_, kappa_);
+    }
   });
-  statistics.leaves = tree.leaf_count;
+  statistics.leaves = shortest_ ? tree.particle_count : tree.leaf_count;
   has_tree_ = true;
 }
 
@@ -137,18 +146,18 @@ void TreeDriver<Real>::solve(Values const& kappa, ParticleView<Real> const& tau)
 {
   require_fields(kappa, "kappa", tau);
   has_paths_ = false;
-  average_and_open_leaves(kappa);
+  take_opacity(kappa);
   statistics.blocked_cells = 0;
   statistics.path_bins.assign(1, 0);
-  if (info(options_.method).has(MethodInfo::shell_search)) {
-    solve_moda();
+  if (shortest_) {
+    run_stage(space_, statistics, "relaxation", [&] {
+      shortest_->find_paths();
+      shortest_->integrate();
+    });
   } else {
-    solve_least_cost();
+    solve_moda();
   }
-  run_stage(space_, statistics, "particle_steps", [&] {
-    choose_particle_steps(space_, chains_, escapes_, kappa, particle_steps_);
-    integrate_particles(kappa, tau);
-  });
+  run_stage(space_, statistics, "particle_steps", [&] { store_depths(tau); });
   has_paths_ = true;
 }
 
@@ -167,19 +176,12 @@ void TreeDriver<Real>::solve_moda()
       take_next_best_steps(space_, chains_, front_);
       front_.open_all(space_);
     } else {
-      take_cheapest_steps(space_, chains_, front_, /*straighten=*/true);
+      take_cheapest_steps(space_, chains_, front_);
     }
     integrate_leaves(space_, chains_, front_);
   });
-}
-
-template <class Real>
-void TreeDriver<Real>::solve_least_cost()
-{
-  run_stage(space_, statistics, "relaxation", [&] {
-    take_cheapest_steps(space_, chains_, front_, /*straighten=*/false);
-    integrate_leaves(space_, chains_, front_);
-  });
+  run_stage(space_, statistics, "particle_steps",
+            [&] { choose_particle_steps(space_, chains_, escapes_, kappa_, particle_steps_); });
 }
 
 template <class Real>
@@ -187,10 +189,15 @@ void TreeDriver<Real>::integrate(Values const& kappa, ParticleView<Real> const& 
 {
   require(has_paths_, "there are no paths to integrate along; call solve first");
   require_fields(kappa, "kappa", tau);
-  average_and_open_leaves(kappa);
-  run_stage(space_, statistics, "chain_integration",
-            [&] { integrate_leaves(space_, chains_, front_); });
-  run_stage(space_, statistics, "particle_steps", [&] { integrate_particles(kappa, tau); });
+  take_opacity(kappa);
+  run_stage(space_, statistics, "chain_integration", [&] {
+    if (shortest_) {
+      shortest_->integrate();
+    } else {
+      integrate_leaves(space_, chains_, front_);
+    }
+  });
+  run_stage(space_, statistics, "particle_steps", [&] { store_depths(tau); });
 }
 
 template <class Real>
@@ -260,7 +267,7 @@ std::vector<std::array<double, 3>> TreeDriver<Real>::path(Index particle) const
   add(fetch(tree.members, place).position);
   for (int leaf = fetch(kept.particle_steps, place).leaf; leaf != TreeStep<Real>::out;
        leaf = fetch(kept.leaf_steps, leaf).leaf) {
-    add(fetch(tree.leaves, leaf).centre);
+    add(shortest_ ? fetch(tree.members, leaf).position : fetch(tree.leaves, leaf).centre);
   }
   return points;
 }
@@ -269,6 +276,9 @@ template <class Real>
 TreePaths<Real> TreeDriver<Real>::paths() const
 {
   require(has_paths_, "there are no paths yet; call solve first");
+  if (shortest_) {
+    return shortest_->paths();
+  }
   Tree<Real> const& tree = chains_.tree;
   return {head(tree.order, tree.particle_count), head(tree.starts, tree.leaf_count + 1),
           head(chains_.steps, tree.leaf_count), head(particle_steps_, tree.particle_count)};
@@ -279,15 +289,19 @@ void TreeDriver<Real>::make_room()
 {
   Tree<Real> const& tree = chains_.tree;
   reserve(space_, mean_weights_, "moda::tree::mean_weights", tree.particle_count);
+  reserve(space_, kappa_, "moda::tree::particle_opacity", tree.particle_count);
   reserve(space_, escapes_, "moda::tree::escapes", tree.particle_count);
-  reserve(space_, particle_steps_, "moda::tree::particle_steps", tree.particle_count);
   reserve(space_, open_sides_, "moda::tree::open_sides", tree.leaf_count);
   reserve(space_, chains_.exits, "moda::tree::exits", tree.leaf_count);
   reserve(space_, chains_.kappa, "moda::tree::leaf_opacity", tree.leaf_count);
+  reserve(space_, search_.smoothing, "moda::tree::smoothing", tree.leaf_count);
+  if (shortest_) {
+    return;
+  }
+  reserve(space_, particle_steps_, "moda::tree::particle_steps", tree.particle_count);
   reserve(space_, chains_.tau, "moda::tree::leaf_depth", tree.leaf_count);
   reserve(space_, chains_.steps, "moda::tree::leaf_steps", tree.leaf_count);
   reserve(space_, chains_.directions, "moda::tree::directions", tree.leaf_count);
-  reserve(space_, search_.smoothing, "moda::tree::smoothing", tree.leaf_count);
   reserve(space_, search_.clearest, "moda::tree::clearest_leaves", tree.node_count);
   front_.make_room(space_, tree.leaf_count);
 }
@@ -303,19 +317,24 @@ void TreeDriver<Real>::require_fields(Values const& values, char const* name,
 }
 
 template <class Real>
-void TreeDriver<Real>::average_and_open_leaves(Values const& kappa)
+void TreeDriver<Real>::take_opacity(Values const& kappa)
 {
   run_stage(space_, statistics, "leaf_opacity", [&] {
     require_valid(space_, kappa, "the opacity is NaN, infinite or negative");
-    average(space_, chains_.tree, mean_weights_, kappa, chains_.kappa);
-    front_.open_all(space_);
+    gather(space_, chains_.tree, kappa, kappa_);
+    if (!shortest_) {
+      average(space_, chains_.tree, mean_weights_, kappa, chains_.kappa);
+      front_.open_all(space_);
+    }
   });
 }
 
 template <class Real>
-void TreeDriver<Real>::integrate_particles(Values const& kappa, ParticleView<Real> const& tau)
+void TreeDriver<Real>::store_depths(ParticleView<Real> const& tau)
 {
-  Index const count = take_particle_steps(space_, chains_, particle_steps_, kappa, tau);
+  Index const count = shortest_
+                          ? shortest_->store_depths(tau)
+                          : take_particle_steps(space_, chains_, particle_steps_, kappa_, tau);
   require(count == 0, "the optical depth overflows ", sizeof(Real) == 4 ? "single" : "double",
           " precision for ", count, " particles; check the units of the opacity and the positions");
 }

@@ -3,10 +3,12 @@
 
 #include <moda/core/statistics.hpp>
 #include <moda/tree/build/bisection.hpp>
+#include <moda/tree/shortest/method.hpp>
 #include <moda/tree/stages/leaf_front.hpp>
 #include <moda/tree/stages/shell_search.hpp>
 
 #include <array>
+#include <optional>
 
 namespace moda::detail {
 
@@ -32,10 +34,9 @@ private:
   void make_room();
   void require_fields(Values const& values, char const* name,
                       ParticleView<Real> const& result) const;
-  void average_and_open_leaves(Values const& kappa);
+  void take_opacity(Values const& kappa);
   void solve_moda();
-  void solve_least_cost();
-  void integrate_particles(Values const& kappa, ParticleView<Real> const& tau);
+  void store_depths(ParticleView<Real> const& tau);
 
   ExecutionSpace space_;
   Options options_;
@@ -46,9 +47,11 @@ private:
   LeafChains<Real> chains_;
   LeafSearch<Real> search_;
   LeafFront front_;
+  /// With the method `shortest`, this takes over once the leaves and their surface are known.
+  std::optional<ShortestOnParticles<Real>> shortest_;
 
   // These follow the order of the tree's particles.
-  Array<Real> mean_weights_;
+  Array<Real> mean_weights_, kappa_;
   Array<std::uint8_t> escapes_;
   Array<OpenSides> open_sides_;
   Array<TreeStep<Real>> particle_steps_;

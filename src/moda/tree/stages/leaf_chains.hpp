@@ -23,8 +23,7 @@ KOKKOS_FORCEINLINE_FUNCTION Reals widths_crossed(Reals length, Reals both_widths
 template <class Reals>
 KOKKOS_FORCEINLINE_FUNCTION Reals sag_factor(Reals a, Reals b)
 {
-  Reals const ratio = a != b ? min(a, b) / max(a, b) : constant<Reals>(1);
-  Reals const geometric = 2 * square_root(ratio) / (1 + ratio);
+  Reals const geometric = geometric_over_arithmetic(a, b);
   return max(geometric, 1 - geometric);
 }
 

@@ -16,7 +16,7 @@ struct ChooseParticleSteps {
 
   LeafChains<Real> chains;
   Array<std::uint8_t> escapes;
-  ParticleView<Real const> kappa;
+  Array<Real> kappa;
   Array<TreeStep<Real>> steps;
 
   MODA_FLATTEN KOKKOS_FUNCTION void operator()(Index index) const
@@ -46,7 +46,7 @@ struct ChooseParticleSteps {
     Reals const x = L::each([&](int i) { return member(i).position.x; });
     Reals const y = L::each([&](int i) { return member(i).position.y; });
     Reals const z = L::each([&](int i) { return member(i).position.z; });
-    Reals const own_kappa = L::each([&](int i) { return kappa(member(i).particle); });
+    Reals const own_kappa = L::each([&](int i) { return kappa(min(first + i, last)); });
 
     Reals least = L::all(infinity<Real>);
     Integers best = Integers{} + leaf;
@@ -74,7 +74,7 @@ struct ChooseParticleSteps {
   {
     Member<Real> const member = chains.tree.members(place);
     auto const from = [&](int other) { return member.position - chains.tree.leaves(other).centre; };
-    Real const own = kappa(member.particle);
+    Real const own = kappa(place);
     TreeStep<Real> const step = chains.step(leaf, target, norm(from(target)), own);
     Exit<Real> const exit = chains.exits(leaf);
     if (!exit.exists() || squared(exit.outward) == 0) {
@@ -90,8 +90,7 @@ struct ChooseParticleSteps {
 
 template <class Real>
 void choose_particle_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
-                           Array<std::uint8_t> const& escapes,
-                           ParticleView<Real const> const& kappa,
+                           Array<std::uint8_t> const& escapes, Array<Real> const& kappa,
                            Array<TreeStep<Real>> const& steps)
 {
   counted::parallel_for("moda::tree::choose_particle_steps", chains.tree.all_leaves(space),
@@ -100,16 +99,15 @@ void choose_particle_steps(ExecutionSpace const& space, LeafChains<Real> const& 
 
 template <class Real>
 Index take_particle_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
-                          Array<TreeStep<Real>> const& steps, ParticleView<Real const> const& kappa,
+                          Array<TreeStep<Real>> const& steps, Array<Real> const& kappa,
                           ParticleView<Real> const& tau)
 {
   Index overflows = 0;
   counted::parallel_reduce(
       "moda::tree::take_particle_steps", chains.tree.all_particles(space),
       KOKKOS_LAMBDA(Index place, Index & sum) {
-        int const particle = chains.tree.order(place);
-        Real const depth = chains.depth_by(steps(place), kappa(particle));
-        tau(particle) = depth;
+        Real const depth = chains.depth_by(steps(place), kappa(place));
+        tau(chains.tree.order(place)) = depth;
         sum += depth < infinity<Real> ? 0 : 1;
       },
       overflows);
@@ -117,16 +115,16 @@ Index take_particle_steps(ExecutionSpace const& space, LeafChains<Real> const& c
 }
 
 template void choose_particle_steps(ExecutionSpace const&, LeafChains<float> const&,
-                                    Array<std::uint8_t> const&, ParticleView<float const> const&,
+                                    Array<std::uint8_t> const&, Array<float> const&,
                                     Array<TreeStep<float>> const&);
 template void choose_particle_steps(ExecutionSpace const&, LeafChains<double> const&,
-                                    Array<std::uint8_t> const&, ParticleView<double const> const&,
+                                    Array<std::uint8_t> const&, Array<double> const&,
                                     Array<TreeStep<double>> const&);
 template Index take_particle_steps(ExecutionSpace const&, LeafChains<float> const&,
-                                   Array<TreeStep<float>> const&, ParticleView<float const> const&,
+                                   Array<TreeStep<float>> const&, Array<float> const&,
                                    ParticleView<float> const&);
 template Index take_particle_steps(ExecutionSpace const&, LeafChains<double> const&,
-                                   Array<TreeStep<double>> const&,
-                                   ParticleView<double const> const&, ParticleView<double> const&);
+                                   Array<TreeStep<double>> const&, Array<double> const&,
+                                   ParticleView<double> const&);
 
 } // namespace moda::detail

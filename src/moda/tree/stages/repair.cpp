@@ -3,12 +3,12 @@
 namespace moda::detail {
 namespace {
 
-/// The rule by which the front lowers the labels.
+/// What the steps from a leaf cost.
 template <class Real>
-struct RelaxLeafLabels {
+struct LeafCosts {
   LeafChains<Real> chains;
   /// Whether a step costs as much as it turns away from the leaf's direction, as in the paper's
-  /// loop rule. Otherwise it costs its optical depth.
+  /// loop costs. Otherwise it costs its optical depth.
   bool by_turning;
 
   KOKKOS_FORCEINLINE_FUNCTION Real depth_by(int leaf, TreeStep<Real> const& step) const
@@ -21,8 +21,11 @@ struct RelaxLeafLabels {
     return chains.depth_of(step.leaf) + detour / chains.tree.leaves(leaf).width;
   }
 
-  /// Finds the cheapest step, and returns the depth by it. Of equally cheap steps the first wins.
-  KOKKOS_FORCEINLINE_FUNCTION Real cheapest(int leaf, TreeStep<Real>& best) const
+  /// Finds the cheapest step out or to a leaf that `may_end_at`, and returns the depth by it. Of
+  /// equally cheap steps the first wins.
+  template <class Predicate>
+  KOKKOS_FORCEINLINE_FUNCTION Real cheapest(int leaf, Predicate const& may_end_at,
+                                            TreeStep<Real>& best) const
   {
     Real least = infinity<Real>;
     auto const consider = [&](TreeStep<Real> const& step) {
@@ -35,25 +38,58 @@ struct RelaxLeafLabels {
       consider(chains.step_out(chains.exits(leaf).distance));
     }
     for_each_neighbour(chains.graph, leaf, [&](int other) {
-      if (chains.depth_of(other) < min(least, chains.depth_of(leaf))) {
+      if (may_end_at(other) && chains.depth_of(other) < least) {
         consider(chains.straight_step(leaf, other));
       }
     });
     return least;
   }
-
-  KOKKOS_FUNCTION Real depth(int leaf) const
-  {
-    TreeStep<Real> unused{};
-    Real const least = cheapest(leaf, unused);
-    return least < infinity<Real> ? next_normal_up(least) : least;
-  }
-
-  KOKKOS_FUNCTION bool concerns(int other, int /*leaf*/, Real label) const
-  {
-    return label < chains.depth_of(other);
-  }
 };
+
+/// Gives each open leaf the label of its least-cost path, as the repair of a grid does.
+template <class Real>
+void relax_labels(ExecutionSpace const& space, LeafCosts<Real> const& costs, LeafFront& leaves)
+{
+  LeafChains<Real> const& chains = costs.chains;
+  auto const open = leaves.open;
+  WorkList const first = leaves.front.next();
+  counted::parallel_for(
+      "moda::tree::first_labels", chains.tree.all_leaves(space), KOKKOS_LAMBDA(Index index) {
+        auto const leaf = static_cast<int>(index);
+        if (open(leaf) == 0) {
+          return;
+        }
+        TreeStep<Real> unused{};
+        auto const is_closed = [&](int other) { return open(other) == 0; };
+        Real const least = costs.cheapest(leaf, is_closed, unused);
+        costs.chains.tau(leaf) = infinity<Real>;
+        if (Real const label = next_normal_up(least); label < infinity<Real>) {
+          costs.chains.tau(leaf) = label;
+          WorkList::Adder(first).add(leaf);
+        }
+      });
+
+  // A leaf whose label has fallen offers it to its open neighbours. Low labels go first.
+  auto const labels = chains.tau;
+  leaves.front.advance_lowest_first(
+      space, "moda::tree::relax_labels",
+      KOKKOS_LAMBDA(Index leaf) { return static_cast<double>(relaxed_load(labels(leaf))); },
+      KOKKOS_LAMBDA(Index index, WorkList::Adder & next) {
+        auto const leaf = static_cast<int>(index);
+        for_each_neighbour(costs.chains.graph, leaf, [&](int other) {
+          Real const current = relaxed_load(labels(other));
+          if (open(other) == 0 || current <= relaxed_load(labels(leaf))) {
+            return;
+          }
+          Real const offer =
+              next_normal_up(costs.depth_by(other, costs.chains.straight_step(other, leaf)));
+          if (offer < current) {
+            Kokkos::atomic_fetch_min(&labels(other), offer);
+            next.add(other);
+          }
+        });
+      });
+}
 
 /// Measures a step along the gradient of the labels, if it runs nearly that way.
 template <class Real>
@@ -73,11 +109,10 @@ KOKKOS_FORCEINLINE_FUNCTION TreeStep<Real> straightened(LeafChains<Real> const& 
 }
 
 template <class Real>
-void point_downhill(ExecutionSpace const& space, RelaxLeafLabels<Real> const& rule,
-                    LeafFront& front, bool straighten)
+void point_downhill(ExecutionSpace const& space, LeafCosts<Real> const& costs, LeafFront& front)
 {
-  LeafChains<Real> const& chains = rule.chains;
-  lower_open_leaves(space, "moda::tree::relax_labels", chains, front, rule);
+  LeafChains<Real> const& chains = costs.chains;
+  relax_labels(space, costs, front);
   auto const open = front.open;
   counted::parallel_for(
       "moda::tree::choose_cheapest_step", chains.tree.all_leaves(space),
@@ -87,8 +122,10 @@ void point_downhill(ExecutionSpace const& space, RelaxLeafLabels<Real> const& ru
           return;
         }
         TreeStep<Real> step{leaf, 0, 0};
-        Real const label = rule.cheapest(leaf, step);
-        if (straighten && label > 0 && label < infinity<Real> && step.leaf != TreeStep<Real>::out) {
+        auto const lies_lower = [&](int other) { return chains.tau(other) < chains.tau(leaf); };
+        Real const label = costs.cheapest(leaf, lies_lower, step);
+        if (!costs.by_turning && label > 0 && label < infinity<Real> &&
+            step.leaf != TreeStep<Real>::out) {
           step = straightened(chains, leaf, step, label);
         }
         chains.steps(leaf) = step;
@@ -99,9 +136,9 @@ void point_downhill(ExecutionSpace const& space, RelaxLeafLabels<Real> const& ru
 
 template <class Real>
 void take_cheapest_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
-                         LeafFront& front, bool straighten)
+                         LeafFront& front)
 {
-  point_downhill(space, RelaxLeafLabels<Real>{chains, false}, front, straighten);
+  point_downhill(space, LeafCosts<Real>{chains, false}, front);
 }
 
 template <class Real>
@@ -109,13 +146,11 @@ void take_next_best_steps(ExecutionSpace const& space, LeafChains<Real> const& c
                           LeafFront& front)
 {
   fill(space, chains.tau, Real{1}); // All closed leaves are equally good ways out.
-  point_downhill(space, RelaxLeafLabels<Real>{chains, true}, front, false);
+  point_downhill(space, LeafCosts<Real>{chains, true}, front);
 }
 
-template void take_cheapest_steps(ExecutionSpace const&, LeafChains<float> const&, LeafFront&,
-                                  bool);
-template void take_cheapest_steps(ExecutionSpace const&, LeafChains<double> const&, LeafFront&,
-                                  bool);
+template void take_cheapest_steps(ExecutionSpace const&, LeafChains<float> const&, LeafFront&);
+template void take_cheapest_steps(ExecutionSpace const&, LeafChains<double> const&, LeafFront&);
 template void take_next_best_steps(ExecutionSpace const&, LeafChains<float> const&, LeafFront&);
 template void take_next_best_steps(ExecutionSpace const&, LeafChains<double> const&, LeafFront&);
 

@@ -7,12 +7,12 @@
 
 namespace moda::detail {
 
-/// Points the open leaves along their least-cost paths, and leaves them open. With `straighten`, a
+/// Points the open leaves along their least-cost paths, and leaves them open. A
 /// step is measured along the gradient of the labels, since the cheapest path zigzags between the
 /// centres of the leaves and the gradient does not.
 template <class Real>
 void take_cheapest_steps(ExecutionSpace const& space, LeafChains<Real> const& chains,
-                         LeafFront& front, bool straighten);
+                         LeafFront& front);
 
 /// The paper's loop rule: the same, where a step costs only as much as it turns away from the
 /// leaf's direction. It overwrites every depth.

@@ -1,5 +1,6 @@
 #include <moda/tree/stages/shell_search.hpp>
 
+#include <moda/tree/build/packets.hpp>
 #include <moda/tree/stages/successor_selection.hpp>
 
 namespace moda::detail {
@@ -15,48 +16,68 @@ KOKKOS_FORCEINLINE_FUNCTION Real searched_kappa(LeafChains<Real> const& chains, 
 /// wide shell thus costs no more than a narrow one, as on a grid. The paper looks at every leaf.
 constexpr double usual_sample_size = 0.75;
 
+/// The clearest leaf so far, and the nearest of those that tie, for one search or a register of
+/// them. Until there is one, `kappa` is the opacity that a hit must beat, and `leaf` is negative.
+template <class Reals, class Integers>
+struct Hit {
+  Reals kappa, squared_distance;
+  Integers leaf;
+
+  KOKKOS_FORCEINLINE_FUNCTION auto loses_to(Reals other_kappa, Reals other_squared_distance) const
+  {
+    return other_kappa < kappa ||
+           (other_kappa == kappa && other_squared_distance < squared_distance);
+  }
+};
+
 template <class Real>
 struct SearchLeaves {
+  using L = typename Packet<Real>::L;
+  using Reals = typename L::Reals;
+  using Integers = typename L::Integers;
+  using OneHit = Hit<Real, int>;
+
   LeafChains<Real> chains;
   LeafSearch<Real> search;
   Real f_dec, cos_limit, max_radius, sample_size;
 
-  /// The clearest leaf so far, and the nearest of those that tie. Until there is one, `kappa` is
-  /// the opacity that a hit must beat.
-  struct Hit {
-    Real kappa;
-    Real squared_distance = 0;
-    int leaf = -1;
-
-    KOKKOS_FORCEINLINE_FUNCTION bool exists() const { return leaf >= 0; }
-
-    KOKKOS_FORCEINLINE_FUNCTION bool loses_to(Real other_kappa, Real other_squared_distance) const
-    {
-      return other_kappa < kappa ||
-             (other_kappa == kappa && other_squared_distance < squared_distance);
-    }
-  };
-
-  KOKKOS_FUNCTION void operator()(Index index) const
+  MODA_FLATTEN KOKKOS_FUNCTION void operator()(Index number) const
   {
-    auto const leaf = static_cast<int>(index);
-    if (chains.exits(leaf).exists()) {
-      chains.steps(leaf) = chains.step_out(chains.exits(leaf).distance);
-      return;
+    Packet<Real> const packet(chains.tree, number);
+    OneHit touching[L::width] = {};
+    Word has_no_exit = 0;
+    for (int lane = 0; lane < packet.count; ++lane) {
+      int const leaf = packet.first + lane;
+      if (chains.exits(leaf).exists()) {
+        chains.steps(leaf) = chains.step_out(chains.exits(leaf).distance);
+      } else {
+        touching[lane] = search_touching(leaf);
+        has_no_exit |= bit(lane);
+      }
     }
-    Hit const hit = first_hit(leaf);
-    Vec<Real> way{};
-    if (hit.exists()) {
-      way = way_out_of_leaf(chains, leaf, hit.leaf, cos_limit, sample_size);
+    Word searching = 0;
+    for (int const lane : SetBits{has_no_exit}) {
+      searching |= touching[lane].leaf < 0 ? bit(lane) : 0;
     }
-    chains.directions(leaf) = way;
-    chains.steps(leaf) = step_along(chains, leaf, way);
+    Integers const further_out = search_spheres(packet, searching);
+
+    for (int const lane : SetBits{has_no_exit}) {
+      int const leaf = packet.first + lane;
+      int const clearest = has_bit(searching, lane) ? static_cast<int>(L::lane(further_out, lane))
+                                                    : touching[lane].leaf;
+      Vec<Real> way{};
+      if (clearest >= 0) {
+        way = way_out_of_leaf(chains, leaf, clearest, cos_limit, sample_size);
+      }
+      chains.directions(leaf) = way;
+      chains.steps(leaf) = step_along(chains, leaf, way);
+    }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION Hit first_hit(int leaf) const
+  /// The first shell is the leaves that touch.
+  KOKKOS_FORCEINLINE_FUNCTION OneHit search_touching(int leaf) const
   {
-    // The first shell is the leaves that touch.
-    Hit hit{f_dec * chains.kappa(leaf)};
+    OneHit hit{f_dec * chains.kappa(leaf), 0, -1};
     for_each_neighbour(chains.graph, leaf, [&](int other) {
       Real const kappa = searched_kappa(chains, other);
       Real const squared_distance = squared(chains.offset(leaf, other));
@@ -64,51 +85,74 @@ struct SearchLeaves {
         hit = {kappa, squared_distance, other};
       }
     });
-
-    // The next ones are a smoothing length thick, and grow in proportion once they are large.
-    Leaf<Real> const own = chains.tree.leaves(leaf);
-    Real const thickness = min(max(search.smoothing(leaf), own.width / 2), 2 * own.width);
-    Real const limit = max_radius * own.width;
-    Real radius = own.width;
-    Real squared_distance_to_candidate = 0;
-    while (!hit.exists() && radius < limit) {
-      do {
-        radius += max(thickness, radius / 3);
-      } while (radius * radius < squared_distance_to_candidate);
-      radius = min(radius, limit);
-      squared_distance_to_candidate = search_ball(own.centre, radius * radius, hit);
-    }
     return hit;
+  }
+
+  /// The next shells are spheres. They are a smoothing length thick, and grow in proportion once
+  /// they are large. This returns the clearest leaf of the first hit for each of the `lanes`.
+  KOKKOS_FORCEINLINE_FUNCTION Integers search_spheres(Packet<Real> const& packet, Word lanes) const
+  {
+    auto const& leaves = chains.tree.leaves;
+    Vec<Reals> const centre = packet.each_vec([&](int leaf) { return leaves(leaf).centre; });
+    Reals const width = packet.each([&](int leaf) { return leaves(leaf).width; });
+    Reals const smoothing = packet.each([&](int leaf) { return search.smoothing(leaf); });
+    Reals const kappa = packet.each([&](int leaf) { return chains.kappa(leaf); });
+    Reals const thickness = min(max(smoothing, width / 2), 2 * width);
+    Reals const limit = max_radius * width;
+
+    Hit<Reals, Integers> hit{f_dec * kappa, Reals{}, L::all_integers(-1)};
+    Reals radius = width;
+    Reals squared_distance_to_candidate{};
+    for (auto goes_on = L::mask(lanes) && radius < limit; any(goes_on);
+         goes_on = goes_on && hit.leaf < 0 && radius < limit) {
+      // The shells that end before the nearest candidate need no look.
+      for (auto grows = goes_on; any(grows);
+           grows = grows && radius * radius < squared_distance_to_candidate) {
+        radius = grows ? radius + max(thickness, radius / 3) : radius;
+      }
+      radius = min(radius, limit);
+      squared_distance_to_candidate = search_balls(centre, radius * radius, goes_on, hit);
+    }
+    return hit.leaf;
   }
 
   /// No smaller ball held a hit, so to search this ball is to search its outermost shell. It
   /// returns the least squared distance at which a hit can lie outside the ball.
-  KOKKOS_FORCEINLINE_FUNCTION Real search_ball(Vec<Real> centre, Real squared_radius,
-                                               Hit& hit) const
+  KOKKOS_FORCEINLINE_FUNCTION Reals search_balls(Vec<Reals> const& centre, Reals squared_radius,
+                                                 typename L::Mask lanes,
+                                                 Hit<Reals, Integers>& hit) const
   {
-    Real nearest_outside = infinity<Real>;
+    Reals const squared_sample_size = sample_size * sample_size * squared_radius;
+    Reals nearest_outside = L::all(infinity<Real>);
+    // A lane that skips a node rests until the packet comes to the next node of its own walk.
+    Integers next_node = L::all_integers(Node<Real>::finish);
+    next_node = lanes ? Integers{} : next_node;
     chains.tree.walk([&](int index, Node<Real> const& node) {
       auto const clearest = search.clearest(index);
-      if (clearest.kappa > hit.kappa) {
+      Reals const kappa = L::all(clearest.kappa);
+      auto const is_here = next_node == index;
+      next_node = is_here ? L::all_integers(node.onward) : next_node;
+      if (!any(is_here && kappa <= hit.kappa)) {
         return Walk::past;
       }
-      bool const is_sample = node.is_leaf() || squared(node.bounds.sides()) <
-                                                   sample_size * sample_size * squared_radius;
-      Real const squared_distance = is_sample
-                                        ? squared(chains.tree.leaves(clearest.leaf).centre - centre)
-                                        : node.bounds.squared_distance(centre);
-      if (!hit.loses_to(clearest.kappa, squared_distance)) {
-        return Walk::past;
-      }
-      if (squared_distance > squared_radius) {
-        nearest_outside = min(nearest_outside, squared_distance);
-        return Walk::past;
-      }
-      if (!is_sample) {
-        return Walk::into;
-      }
-      hit = {clearest.kappa, squared_distance, clearest.leaf};
-      return Walk::past;
+      Real const squared_size = node.is_leaf() ? -1 : squared(node.bounds.sides());
+      auto const is_sample = squared_size < squared_sample_size;
+      Reals const squared_distance =
+          is_sample ? squared(Packet<Real>::all(chains.tree.leaves(clearest.leaf).centre) - centre)
+                    : Packet<Real>::all(node.bounds).squared_distance(centre);
+      auto const may_hit = is_here && hit.loses_to(kappa, squared_distance);
+      auto const is_outside = squared_distance > squared_radius;
+      nearest_outside =
+          may_hit && is_outside ? min(nearest_outside, squared_distance) : nearest_outside;
+
+      auto const hits = may_hit && !is_outside && is_sample;
+      hit.kappa = hits ? kappa : hit.kappa;
+      hit.squared_distance = hits ? squared_distance : hit.squared_distance;
+      hit.leaf = hits ? L::all_integers(clearest.leaf) : hit.leaf;
+
+      auto const enters = may_hit && !is_outside && !is_sample;
+      next_node = enters ? L::all_integers(node.down) : next_node;
+      return any(enters) ? Walk::into : Walk::past;
     });
     return nearest_outside;
   }
@@ -147,7 +191,7 @@ void search_leaves(ExecutionSpace const& space, LeafChains<Real> const& chains,
   Real const max_radius =
       options.max_radius > 0 ? static_cast<Real>(options.max_radius) : infinity<Real>;
   auto const sample_size = static_cast<Real>(options.paper ? 0 : usual_sample_size);
-  counted::parallel_for("moda::tree::shell_search", chains.tree.all_leaves(space),
+  counted::parallel_for("moda::tree::shell_search", Packet<Real>::all_of(space, chains.tree),
                         SearchLeaves<Real>{chains, search, static_cast<Real>(options.f_dec),
                                            static_cast<Real>(options.cos_limit), max_radius,
                                            sample_size});

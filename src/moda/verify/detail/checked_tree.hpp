@@ -89,6 +89,20 @@ public:
   /// A leaf holds the places from `start_of(leaf)` up to `start_of(leaf + 1)`.
   int start_of(int leaf) const { return starts_[leaf]; }
   int count_in(int leaf) const { return starts_[leaf + 1] - starts_[leaf]; }
+  int leaf_of(int place) const
+  {
+    int low = 0;
+    int high = leaf_count() - 1;
+    while (low < high) {
+      int const middle = high - (high - low) / 2;
+      if (start_of(middle) <= place) {
+        low = middle;
+      } else {
+        high = middle - 1;
+      }
+    }
+    return low;
+  }
   int particle_at(int place) const { return order_[place]; }
 
   Step step_of_leaf(int leaf) const { return leaf_steps_[leaf]; }
@@ -159,6 +173,12 @@ public:
   }
 
   CheckedLeaf<Real> const& leaf(int number) const { return leaves_[number]; }
+
+  /// A leaf of one particle has a mean opacity even before the leaves are measured.
+  double mean_kappa(int leaf) const
+  {
+    return count_in(leaf) == 1 ? kappa(start_of(leaf)) : leaves_[leaf].kappa;
+  }
 
   double diagonal_of(int leaf) const { return norm(in_double(leaves_[leaf].bounds).sides()); }
 

@@ -39,23 +39,48 @@ template <class Real>
 class LeafNeighbours {
 public:
   LeafNeighbours(CheckedTree<Real> const& tree, std::vector<BoxRange<Real>> boxes)
-      : tree_(tree), boxes_(std::move(boxes)), widths_(tree.leaf_count())
+      : tree_(tree), boxes_(std::move(boxes)),
+        hierarchy_(tree.leaf_count(), [&](int leaf) { return boxes_[leaf].outer; }),
+        widths_(tree.leaf_count())
   {
     if (tree.leaf_count() == 1) {
       widths_[0] = width_of_lone_leaf();
       return;
     }
-    LeafHierarchy<Real> const hierarchy(tree.leaf_count(),
-                                        [&](int leaf) { return boxes_[leaf].outer; });
     tree.for_each_leaf("moda::verify::measure_widths",
-                       [&](int leaf) { widths_[leaf] = measure_width(hierarchy, leaf); });
+                       [&](int leaf) { widths_[leaf] = measure_width(leaf); });
   }
 
   bool may_touch(int a, int b) const
   {
     return are_near(boxes_[a].outer, boxes_[b].outer, 1 + margin);
   }
+
+  /// Calls `visit(other, is_certain)` for each other leaf that may touch this one.
+  template <class Visit>
+  void for_each_that_may_touch(int leaf, Visit const& visit) const
+  {
+    hierarchy_.any_leaf(
+        [&](Box const& box) { return are_near(boxes_[leaf].outer, box, 1 + margin); },
+        [&](int other) {
+          if (other != leaf && may_touch(leaf, other)) {
+            visit(other, must_touch(leaf, other));
+          }
+          return false;
+        });
+  }
+
   Interval width_of(int leaf) const { return widths_[leaf]; }
+
+  /// The distance between the particles of a leaf.
+  Interval spacing_in(int leaf) const
+  {
+    // The solver takes this root by a logarithm, which costs it a few more digits.
+    constexpr double rounding = 64 * std::numeric_limits<double>::epsilon();
+    double const across = std::pow(tree_.count_in(leaf), 1.0 / std::max(tree_.dimensions(), 1));
+    return {(1 - rounding) * widths_[leaf].low / across,
+            (1 + rounding) * widths_[leaf].high / across};
+  }
 
 private:
   using Box = support::Bounds<Real>;
@@ -88,25 +113,20 @@ private:
 
   /// The width is the distance to the centre of a given rank among the leaves that touch, or to the
   /// farthest if there are too few. Another leaf that touches can then only lower it.
-  Interval measure_width(LeafHierarchy<Real> const& hierarchy, int leaf) const
+  Interval measure_width(int leaf) const
   {
     StepEnd const own = tree_.at_centre(leaf);
     RankedDistances least_possible;
     RankedDistances most_possible;
     RankedDistances most_certain;
-    hierarchy.any_leaf(
-        [&](Box const& box) { return are_near(boxes_[leaf].outer, box, 1 + margin); },
-        [&](int other) {
-          if (other != leaf && may_touch(leaf, other)) {
-            Interval const distance = tree_.distance_between(own, tree_.at_centre(other));
-            least_possible.add(distance.low);
-            most_possible.add(distance.high);
-            if (must_touch(leaf, other)) {
-              most_certain.add(distance.high);
-            }
-          }
-          return false;
-        });
+    for_each_that_may_touch(leaf, [&](int other, bool is_certain) {
+      Interval const distance = tree_.distance_between(own, tree_.at_centre(other));
+      least_possible.add(distance.low);
+      most_possible.add(distance.high);
+      if (is_certain) {
+        most_certain.add(distance.high);
+      }
+    });
     int const rank = tree_.dimensions() + 1;
     if (most_certain.count() >= rank) {
       return {least_possible.of_rank(rank), most_certain.of_rank(rank)};
@@ -130,6 +150,7 @@ private:
 
   CheckedTree<Real> const& tree_;
   std::vector<BoxRange<Real>> boxes_;
+  LeafHierarchy<Real> hierarchy_;
   std::vector<Interval> widths_;
 };
 

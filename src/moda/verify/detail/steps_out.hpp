@@ -90,13 +90,9 @@ private:
   /// outermost particle.
   bool end_in_plane(int leaf, std::vector<WayOut> const& ways, Position outward) const
   {
-    // The solver takes this root by a logarithm, which costs it a few more digits.
-    constexpr double rounding = 64 * std::numeric_limits<double>::epsilon();
-    double const across = std::pow(tree_.count_in(leaf), 1.0 / std::max(tree_.dimensions(), 1));
-    Interval const width = neighbours_.width_of(leaf);
+    Interval const spacing = neighbours_.spacing_in(leaf);
     Interval const reach = surface_.reach_of(leaf, outward);
-    Interval const plane{reach.low + (1 - rounding) * width.low / across / 2,
-                         reach.high + (1 + rounding) * width.high / across / 2};
+    Interval const plane{reach.low + spacing.low / 2, reach.high + spacing.high / 2};
     return std::all_of(ways.begin(), ways.end(), [&](WayOut const& way) {
       double const ahead = dot(way.start - tree_.leaf(leaf).centre, outward);
       return tree_.as_stored({plane.low - ahead, plane.high - ahead}).holds(way.length);

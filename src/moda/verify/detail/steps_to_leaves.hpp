@@ -1,22 +1,19 @@
 // The check that each step to a leaf has the two lengths that docs/tree.md gives it.
 #pragma once
 
-#include <moda/core/methods.hpp>
+#include <moda/core/options.hpp>
 #include <moda/verify/detail/fault_counts.hpp>
 #include <moda/verify/detail/leaf_neighbours.hpp>
+#include <moda/verify/detail/opacity_means.hpp>
 
 namespace moda::verify::detail {
-
-/// The opacity for which the solver found the paths. It sets the sag factor of each step.
-enum class PathsFor { this_opacity, any_opacity };
 
 template <class Real>
 class StepsToLeaves {
 public:
   StepsToLeaves(CheckedTree<Real> const& tree, LeafNeighbours<Real> const& neighbours,
                 Options const& options, PathsFor paths_for, FaultCounts& faults)
-      : tree_(tree), neighbours_(neighbours), paper_(options.paper),
-        projects_(!options.paper && options.method == Method::moda), paths_for_(paths_for),
+      : tree_(tree), neighbours_(neighbours), paper_(options.paper), paths_for_(paths_for),
         faults_(faults)
   {
   }
@@ -25,7 +22,7 @@ public:
   void operator()(int leaf) const
   {
     if (Step const step = tree_.step_of_leaf(leaf); tree_.is_leaf(step.leaf)) {
-      check(leaf, tree_.at_centre(leaf), step, projects_ ? least_projected_share : 1);
+      check(leaf, tree_.at_centre(leaf), step, paper_ ? 1 : least_projected_share);
     }
     for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
       Step const step = tree_.step_of_particle(place);
@@ -44,7 +41,6 @@ public:
 private:
   using Step = TreeStep<Real>;
 
-  static constexpr double epsilon = CheckedTree<Real>::epsilon;
   static constexpr double smallest = CheckedTree<Real>::smallest;
   /// MODA projects a leaf's step onto a direction, if their cosine is above this.
   static constexpr double least_projected_share = 0.7;
@@ -104,33 +100,16 @@ private:
     return length <= tree_.as_stored({0, most_other / other_width.low * width.high}).high;
   }
 
-  /// The factor max(g, 1 - g), where g is the geometric mean of the opacities over their arithmetic
-  /// mean. It lies from 1/2 to 1 for any opacities.
+  /// The factor max(g, 1 - g).
   Interval sag_between(StepEnd const& start, StepEnd const& end) const
   {
-    if (paths_for_ == PathsFor::any_opacity) {
-      return {0.5, 1};
-    }
-    Interval const a = opacity_at(start);
-    Interval const b = opacity_at(end);
-    // g grows with the ratio of the lower opacity to the higher one.
-    auto const g = [](double ratio) { return 2 * std::sqrt(ratio) / (1 + ratio); };
-    double const least_g = g(std::min(a.low / b.high, b.low / a.high));
-    double const most_g = g(std::min(std::min(a.high, b.high) / std::max(a.low, b.low), 1.0));
-    return {std::max({least_g, 1 - most_g, 0.5}), std::max(most_g, 1 - least_g)};
-  }
-
-  /// A mean may round, or underflow, once for each of its particles.
-  static Interval opacity_at(StepEnd const& end)
-  {
-    double const slack = 2 * (end.particles + 1.0) * (epsilon * end.kappa + smallest);
-    return {std::max(end.kappa - slack, 0.0), end.kappa + slack};
+    Interval const g = geometric_over_arithmetic<Real>(start, end, paths_for_);
+    return {std::max({g.low, 1 - g.high, 0.5}), std::max(g.high, 1 - g.low)};
   }
 
   CheckedTree<Real> const& tree_;
   LeafNeighbours<Real> const& neighbours_;
   bool paper_;
-  bool projects_;
   PathsFor paths_for_;
   FaultCounts& faults_;
 };

@@ -25,6 +25,13 @@ public:
     }
   }
 
+  /// After the check, the range in which the solver's depth or label for a leaf must lie.
+  Interval depth_of(int leaf) const
+  {
+    SummedDepth const& depth = depths_[leaf];
+    return {depth.tau - depth.tolerance(), depth.tau + depth.tolerance()};
+  }
+
 private:
   using Step = TreeStep<Real>;
 
@@ -36,6 +43,8 @@ private:
     double tau = 0;
     double roundings = 0;
     double underflow = 0;
+
+    double tolerance() const { return roundings * epsilon * tau + underflow; }
   };
 
   /// Adds a length times an opacity that is the mean over so many particles.
@@ -55,7 +64,7 @@ private:
   {
     SummedDepth at_end{tau_boundary_, 2, smallest};
     if (tree_.is_leaf(step.leaf)) {
-      at_end = plus_term(depths_[step.leaf], step.next_length, tree_.leaf(step.leaf).kappa,
+      at_end = plus_term(depths_[step.leaf], step.next_length, tree_.mean_kappa(step.leaf),
                          tree_.count_in(step.leaf));
       // The leaf's mean opacity rounds once for each of its particles.
       at_end.roundings += tree_.count_in(step.leaf);
@@ -85,7 +94,7 @@ private:
       for (; !walk.empty(); walk.pop_back()) {
         int const last = walk.back();
         depths_[last] =
-            depth_by(tree_.step_of_leaf(last), tree_.leaf(last).kappa, tree_.count_in(last));
+            depth_by(tree_.step_of_leaf(last), tree_.mean_kappa(last), tree_.count_in(last));
         states[last] = State::summed;
       }
     }
@@ -99,8 +108,7 @@ private:
     bool const reaches_boundary = std::max(found, smallest) >= static_cast<Real>(tau_boundary_);
     if (faults_.expect(std::isfinite(found) && found >= 0 && reaches_boundary,
                        "tau is not finite, or is below tau_boundary")) {
-      double const tolerance = expected.roundings * epsilon * expected.tau + expected.underflow;
-      faults_.expect(std::abs(found - expected.tau) <= tolerance,
+      faults_.expect(std::abs(found - expected.tau) <= expected.tolerance(),
                      "tau is not the sum along its chain");
     }
   }
