@@ -25,10 +25,10 @@ class Check:
 
 def print_verdicts(checks: list[Check]) -> int:
     """Returns the exit status, which is 1 if any limit is missed."""
-    print(f"{'':36} {'median':>8} {'least':>8} {'most':>8}  target")
+    print(f"{'':40} {'median':>8} {'least':>8} {'most':>8}  target")
     for check in checks:
         spread = f"{check.median:8.4g} {min(check.figures):8.4g} {max(check.figures):8.4g}"
         relation = "<=" if check.at_most else ">="
         verdict = "met" if check.is_met else "MISSED"
-        print(f"{check.name:36} {spread}  {relation} {check.limit:<5} {verdict}")
+        print(f"{check.name:40} {spread}  {relation} {check.limit:<5} {verdict}")
     return 0 if all(check.is_met for check in checks) else 1

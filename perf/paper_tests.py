@@ -35,6 +35,9 @@ class Case:
         if self.particles:
             leaves = f"--leaf-size {self.leaf_size}"
             runs.append(Run(self.problem, particles=self.particles, flags=leaves))
+        if not self.methods:
+            # The picture of a model has room for the tree's other method.
+            runs.append(Run(self.problem, particles=self.particles, method="shortest"))
         return runs
 
 
@@ -53,16 +56,24 @@ CASES = [
 
 def run_name(run: Run) -> str:
     """It marks the run's row among those of its problem."""
+    if run.particles and run.method != "moda":
+        return f"tree by {run.method}, {run.particles} particles"
     if run.particles:
         return f"tree, {run.particles} particles"
     return f"{run.method}, {run.n} cells an axis"
 
 
+def method_name(run: Run) -> str:
+    if run.particles:
+        return "Tree" if run.method == "moda" else f"Tree by {run.method}"
+    return style.METHOD_NAMES[run.method]
+
+
 def panel_title(run: Run, result: Result) -> str:
     if run.particles:
-        return f"Tree, {run.particles:,} particles"
+        return f"{method_name(run)}, {run.particles:,} particles"
     power = "²" if 1 in result.tau.shape else "³"
-    return f"{style.METHOD_NAMES[run.method]}, {run.n}{power} cells"
+    return f"{method_name(run)}, {run.n}{power} cells"
 
 
 def solve(moda: Program, run: Run, scratch: Path) -> tuple[Report, Result]:
@@ -97,13 +108,9 @@ def run_case(moda: Program, case: Case, quick: bool, scratch: Path, folder: Path
         _, reference = solve(moda, reference_run, scratch)
         reference_name = run_name(reference_run)
 
-    # Each run has its depth above its error, but a single run has them side by side.
-    if len(runs) == 1:
-        figure = style.new_figure(13, 5.6)
-        layout = (1, 2)
-    else:
-        figure = style.new_figure(max(5.2 * len(runs), 11.5), 9)
-        layout = (2, len(runs))
+    # Each run has its depth above its error.
+    figure = style.new_figure(max(5.2 * len(runs), 11.5), 9)
+    layout = (2, len(runs))
     figure.suptitle(style.problem_name(case.problem))
 
     rows = []

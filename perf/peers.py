@@ -33,6 +33,30 @@ def fast_marching(output: Path, masked: bool = True) -> tuple[float, float]:
     return seconds, mean_size(relative_errors(result))
 
 
+def dijkstra(output: Path) -> tuple[float, float]:
+    """The same for dijkstra3d, with its 26 steps, from the escape cells around the interior.
+
+    The cells further out get an infinite weight, so that it need not visit them.
+    """
+    import dijkstra3d
+
+    result = load(output)
+    width = float(result.attributes["spacing"][0])
+    with h5py.File(output) as file:
+        weights = file["kappa"][...] * np.float32(width)
+        escapes = file["escape"][...] != 0
+    # A step is at most the square root of 3 cells long.
+    is_near = radii(result) < ESCAPE_RADIUS + 1.75 * width
+    weights[~is_near] = np.inf
+    # It works on arrays in Fortran's order, and the transpose is one without a copy.
+    sources = np.argwhere((escapes & is_near).T)
+    start = time.perf_counter()
+    depth = dijkstra3d.distance_field(weights.T, sources)
+    seconds = time.perf_counter() - start
+    result.tau = np.where(escapes, 0, depth.T) + result.attributes["tau_boundary"]
+    return seconds, mean_size(relative_errors(result))
+
+
 def least_column(output: Path) -> tuple[float, float]:
     """The same for the least of pytreegrav's six default rays, on particles of test 1 or 2."""
     from pytreegrav import ColumnDensity
@@ -57,7 +81,7 @@ def mean_size(errors: object) -> float:
 
 def main() -> None:
     parser = parser_with_program(__doc__)
-    parser.add_argument("peer", choices=["scikit-fmm", "pytreegrav"])
+    parser.add_argument("peer", choices=["scikit-fmm", "dijkstra3d", "pytreegrav"])
     arguments = parser.parse_args()
     moda: Program = arguments.program
     whole = functools.partial(fast_marching, masked=False)
@@ -65,6 +89,9 @@ def main() -> None:
     if arguments.peer == "scikit-fmm":
         peers = {"scikit-fmm, whole grid": whole, "scikit-fmm, masked": fast_marching}
         cases = ["--n 200 --method eikonal"]
+    elif arguments.peer == "dijkstra3d":
+        peers = {"dijkstra3d": dijkstra}
+        cases = ["--n 200 --method shortest"]
     else:
         peers = {"pytreegrav": least_column}
         cases = ["--particles 1e5 --leaf-size 1", "--particles 1e6"]

@@ -38,6 +38,10 @@ class Program:
         report: Report = json.loads(done.stdout)
         return report
 
+    def beside(self, name: str) -> "Program":
+        """The program of that name in the same folder, or without a name this one."""
+        return Program(self.path.with_name(name)) if name else self
+
     def has_mpi(self) -> bool:
         listing = subprocess.run([self.path, "list"], capture_output=True, text=True, check=False)
         return "No MPI" not in listing.stdout

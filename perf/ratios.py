@@ -15,9 +15,12 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from pathlib import Path
 
+from lattice_cube import solve_cube
 from limits import Check, print_verdicts
 from program import Program, Report, bytes_a_cell, parser_with_program
-from runs import bins_file
+from runs import Run, bins_file, lacking_for, measure_peer
+
+FAST_MARCHING = Run(n=200, peer="scikit-fmm")
 
 
 @dataclass(frozen=True)
@@ -61,6 +64,10 @@ def largest_error(report: Report) -> float:
 
 def added_error(report: Report) -> float:
     return float(100 * report["added_error"]["mean"])
+
+
+def outer_factor(report: Report) -> float:
+    return float(report["outer_factor"])
 
 
 def cost_of_accuracy(report: Report) -> float:
@@ -108,7 +115,7 @@ def grid_targets(lanes: int) -> list[Target]:
         ),
         Target("local rays / MODA, 200^3", (rays, "--n 200"), slower, False, 150),
         Target("exponent, 200^3 to 600^3", ("--n 200", "--n 400", "--n 600"), exponent, True, 1.1),
-        Target("eta, 2 threads, 400^3", ("--n 400 --threads 1", "--n 400"), eta, False, 0.9),
+        Target("eta, 2 threads, 400^3", ("--n 400 --threads 1", "--n 400"), eta, False, 0.95),
     ]
 
 
@@ -122,8 +129,15 @@ def tree_targets() -> list[Target]:
         for p, most in zip(("test1", "test2"), limits, strict=True)
     ]
     full, tenth = "--problem collision", "--problem collision --particles 8e5"
+    shortest = "--particles 1e6 --method shortest --problem"
     return [
         *errors,
+        *(
+            Target(f"shortest, 1e6 particles, {p}, %", (f"{shortest} {p}",), percent_error, True, 3)
+            for p in ("test1", "test2")
+        ),
+        Target("shortest, cube, mean %", ("cube",), percent_error, True, 5),
+        Target("shortest, cube, outer layer's factor", ("cube",), outer_factor, True, 2),
         Target("collision / std::sort", (full, "sort"), slower, True, 10),
         Target("bytes a particle", (full,), bytes_a_cell, True, 150),
         Target("8e6 / 8e5 particles", (full, tenth), slower, True, 13),
@@ -135,7 +149,7 @@ def rank_targets() -> list[Target]:
     pair = (f"{halo} 400", f"2 ranks {halo} 400")
     eight = (f"8 ranks {halo} 600 --repeat 1", "--n 600")
     return [
-        Target("eta, 2 ranks, 400^3", pair, eta, False, 0.8),
+        Target("eta, 2 ranks, 400^3", pair, eta, False, 0.9),
         Target("memory, 1 of 8 ranks / 1, 600^3", eight, larger, True, 0.25),
     ]
 
@@ -179,10 +193,19 @@ def accuracy_targets() -> list[Target]:
     return targets
 
 
+def peer_targets() -> list[Target]:
+    pair = ("scikit-fmm", "--method eikonal --n 200")
+    return [Target("scikit-fmm / eikonal, 200^3", pair, slower, False, 15)]
+
+
 def run(moda: Program, case: str, folder: Path) -> Report:
-    """A case is options, which "K ranks" or "bins" may lead; or "sort"."""
+    """A case is options, which "K ranks" or "bins" may lead; or one of three special words."""
+    if case == "scikit-fmm":
+        return measure_peer(moda, FAST_MARCHING, folder)
+    if case == "cube":
+        return solve_cube(moda, folder)
     if case == "sort":
-        return Program(moda.path.with_name("moda_sort_time"))("")
+        return moda.beside("moda_sort_time")("")
     ranks, _, options = case.rpartition(" ranks ")
     files: tuple[str | Path, ...] = ()
     if options.startswith("bins"):
@@ -206,8 +229,13 @@ def main() -> int:
         "bins": bin_targets(),
         "methods": method_targets(),
         "accuracy": accuracy_targets(),
+        "peers": peer_targets(),
     }
     chosen = [t for name, group in groups.items() for t in group if arguments.only in name + t.name]
+    lacking = lacking_for(moda, FAST_MARCHING)
+    if lacking and any("scikit-fmm" in target.cases for target in chosen):
+        print(f"One target is left out, because it needs {lacking}.", file=sys.stderr)
+        chosen = [target for target in chosen if "scikit-fmm" not in target.cases]
     if not chosen or arguments.rounds < 1:
         parser.error("there is nothing to measure")
     cases = dict.fromkeys(case for target in chosen for case in target.cases)

@@ -3,12 +3,13 @@
 import functools
 import importlib.util
 import shutil
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import h5py
 import numpy as np
-from peers import fast_marching, least_column
+from peers import dijkstra, fast_marching, least_column
 from program import Program, Report
 from replay import predict
 
@@ -20,7 +21,12 @@ KEPT_KEYS += ["communication", "escape_cells", "tau_max"]
 DETAILS = ["counts", "ceilings", "model", "blocked_cells"]
 
 # The Python module of each tool that moda is compared with.
-PEER_MODULES = {"scikit-fmm": "skfmm", "pytreegrav": "pytreegrav"}
+PEER_MODULES = {"scikit-fmm": "skfmm", "dijkstra3d": "dijkstra3d", "pytreegrav": "pytreegrav"}
+PEER_SOLVERS: dict[str, Callable[[Path], tuple[float, float]]] = {
+    "scikit-fmm": fast_marching,
+    "dijkstra3d": dijkstra,
+    "pytreegrav": least_column,
+}
 
 BIN_COUNT = 20
 
@@ -113,6 +119,5 @@ def measure(moda: Program, run: Run, repeat: int, scratch: Path, detailed: bool 
 def measure_peer(moda: Program, run: Run, scratch: Path) -> Report:
     field = scratch / "field.h5"
     moda(f"{run.options()} --repeat 1", "--output", field)
-    tool = fast_marching if run.peer == "scikit-fmm" else least_column
-    seconds, error = tool(field)
+    seconds, error = PEER_SOLVERS[run.peer](field)
     return {"seconds": seconds, "error": {"mean": error}}

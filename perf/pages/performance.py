@@ -169,12 +169,13 @@ def particles(store: Store) -> str:
             rows.append(
                 {
                     f"`{run.problem}`": size_of(run),
+                    "Method": f"`{run.method}`",
                     "Seconds": seconds(record),
                     "Share of the tree's build": markdown.percent(build_share),
                     "Bytes a particle": bytes_each(record),
                 }
             )
-    return table(rows)
+    return table(rows, text_columns=2)
 
 
 def bins(store: Store) -> str:

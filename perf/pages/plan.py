@@ -46,6 +46,7 @@ IMPLEMENTATIONS = [
     LARGEST,
     *EACH_PROBLEM,
     Run(n=COMMON_SIZE, method="shortest"),
+    Run("clumpy", n=COMMON_SIZE, method="shortest"),
     Run(n=COMMON_SIZE, method="eikonal"),
     Run("clumpy", n=COMMON_SIZE, method="eikonal"),
 ]
@@ -82,6 +83,7 @@ DETAILED = {*DECKS.values(), *COUNTED_GRIDS, *COUNTED_TREES}
 MANY_CORES = [replace(run, modelled_cores=64) for run in SMOOTH_AND_ROUGH]
 
 COLLISIONS = [Run("collision", particles=count) for count in (800_000, 8_000_000)]
+COLLISIONS += [replace(run, method="shortest") for run in COLLISIONS]
 
 ALL_PATHS = Run("merger", n=200, bins=True)
 SHARED_PATH_COUNT = 3
@@ -98,6 +100,7 @@ def peer_pairs(problem: str) -> list[tuple[Run, Run]]:
     many = Run(problem, particles=MANY)
     return [
         (Run(problem, n=FINE, method="eikonal"), Run(problem, n=FINE, peer="scikit-fmm")),
+        (Run(problem, n=FINE, method="shortest"), Run(problem, n=FINE, peer="dijkstra3d")),
         (few, replace(few, peer="pytreegrav")),
         (many, replace(many, peer="pytreegrav")),
     ]

@@ -12,7 +12,7 @@ from pages.markdown import Row, error, number, percent, seconds, size_of, table,
 from pages.store import Store
 
 GRID_ADVICE = {
-    "moda": "The least time on a given grid, or paths to reuse",
+    "moda": "The least time on a smooth field, or paths to reuse",
     "shortest": "Paths without bad cells, also near sharp features",
     "eikonal": "The most accurate τ",
     "global-rays": "Speed on a field that is nearly spherical",
@@ -20,7 +20,7 @@ GRID_ADVICE = {
     "relax6": "To match a leakage code with 6 neighbours",
     "shared-rays": "To compare with the paper's local rays",
 }
-TREE_ADVICE = {"moda": "The paper's method", "shortest": "The least-cost paths between leaves"}
+TREE_ADVICE = {"moda": "The least time, or the paper's method", "shortest": "The most accurate τ"}
 
 
 def by_problem() -> list[tuple[str, str]]:
@@ -83,7 +83,7 @@ def paper_rules(store: Store) -> str:
 
 def paper_test(store: Store, case: paper_tests.Case) -> str:
     stored = store.paper_tests.get(case.problem)
-    if not stored:
+    if not stored or len(stored) != len(case.runs()):
         return table([])
     dimensions = 2 if case.problem == "supernova" else 3
     reference = "the exact τ"
@@ -91,7 +91,7 @@ def paper_test(store: Store, case: paper_tests.Case) -> str:
         reference = f"`eikonal` on {size_of(Run(n=case.n), dimensions)}"
     rows: list[Row] = []
     for run, found in zip(case.runs(), stored, strict=True):
-        method = "Tree" if run.particles else style.METHOD_NAMES[run.method]
+        method = paper_tests.method_name(run)
         rows.append(
             {
                 f"Against {reference}": f"{method}, {size_of(run, dimensions)}",

@@ -1,8 +1,11 @@
 """The counts, the ceilings, and the options that size and tune a run."""
 
 import csv
+import json
 import os
 import re
+import subprocess
+from pathlib import Path
 
 import pytest
 
@@ -157,7 +160,7 @@ def test_a_size_on_the_command_line_overrules_the_decks(moda):
         ("--memory 1% --input a.h5", "generated problem"),
         ("sweep --memory 1% --weak", "--weak does not go with --memory"),
         ("--tune tile_size=3", "tile_rows"),
-        ("--tune tile_rows=3", "from 4 to 1024 for tile_rows"),
+        ("--tune tile_rows=3", "from 4 to 64 for tile_rows"),
         ("--tune 8", "pairs such as"),
         ("--tune tile_rows=8,16", "one value for each name"),
         ("--tune tile_rows=8 --tune tile_rows=9", "each name once"),
@@ -220,7 +223,14 @@ def test_the_items_of_the_vector_path_can_be_replayed(moda):
     report = moda.json("--problem", "clumpy", "--n", 40, "--threads", 1, "--item-times")
     launches = report["item_times"]["launches"]
     (search,) = (each for each in launches if each["label"] == "moda::vector::shell_search")
-    assert len(search["items"]) == (40 // report["tuning"]["pencil_rows"]) ** 2
+    assert len(search["items"]) == (40 // 4) ** 2  # Thicker pencils than one zone would be too few.
     assert all(0 < sum(each["items"]) <= each["seconds"] for each in launches)
     done = moda.script("replay.py", "--program", moda.path, "--n", 24, "--rounds", 2)
     assert done.stdout.count("the model predicts") == 2, done.stderr
+
+
+def test_the_timer_of_integrate_solves_the_programs_test_1(moda):
+    timer = Path(moda.path).with_name("moda_integrate_time")
+    done = subprocess.run([timer, "--n", "40", "--threads", "1"], capture_output=True, check=True)
+    expected = moda.json("--n", 40, "--threads", 1)["tau_max"]
+    assert json.loads(done.stdout)["tau_max"] == pytest.approx(expected, rel=1e-4)

@@ -17,7 +17,7 @@ def test_the_quick_validation_fills_the_table(moda):
     assert done.returncode == 0, done.stderr
     folder = moda.folder / "validation"
     rows = json.loads((folder / "table.json").read_text())
-    assert len(rows) == 18
+    assert len(rows) == 20
     assert sum(map(is_drawn, folder.glob("*.png"))) == 11
     # The script and the program each work out the exact depth.
     assert rows[0]["mean"] == pytest.approx(moda.json("--n", 60)["error"]["mean"], rel=0.01)

@@ -11,16 +11,19 @@ SCRIPT = Path(__file__).resolve().parents[2] / "perf" / "against_release.py"
 
 
 def stand_in(path, **changes):
-    """A program that notes its name and arguments, and prints a report."""
+    """A program that notes its folder and arguments, and prints a report."""
     report = {"seconds": 1, "checksum": "a", "cells": 10, "peak_memory_bytes": 100}
     report |= {"tau_max": 50, "error": {"mean": 0}} | changes
-    path.write_text(f"#!/bin/sh\necho {path.name} \"$@\" >>calls\necho '{json.dumps(report)}'\n")
+    path.parent.mkdir(exist_ok=True)
+    name = path.parent.name
+    path.write_text(f"#!/bin/sh\necho {name} \"$@\" >>calls\necho '{json.dumps(report)}'\n")
     path.chmod(0o755)
     return path
 
 
 def benchmark(folder, only, **new_report):
-    programs = [stand_in(folder / "old"), stand_in(folder / "new", **new_report)]
+    for name in ("moda_integrate_time", "moda"):
+        programs = [stand_in(folder / "old" / name), stand_in(folder / "new" / name, **new_report)]
     command = [sys.executable, "-B", SCRIPT, *programs, "--rounds", "2", "--only", only]
     return subprocess.run(command, cwd=folder, capture_output=True, text=True, check=False)
 
@@ -33,6 +36,13 @@ def benchmark(folder, only, **new_report):
         ("plain", {"seconds": 2.9, "peak_memory_bytes": 159}, 0),
         ("plain", {"seconds": 3.1}, 1),
         ("plain", {"peak_memory_bytes": 161}, 1),
+        ("speed-up", {"seconds": 0.33}, 0),
+        ("speed-up, eikonal", {"seconds": 0.34}, 1),
+        ("speed-up, integrate", {"seconds": 0.66}, 0),
+        ("speed-up, integrate", {"seconds": 0.67}, 1),
+        ("particles", {"seconds": 9.9, "peak_memory_bytes": 2990}, 0),
+        ("particles", {"seconds": 10.1}, 1),
+        ("particles", {"peak_memory_bytes": 3010}, 1),
     ],
 )
 def test_a_missed_limit_sets_the_status(tmp_path, only, new_report, status):
@@ -47,15 +57,15 @@ def test_other_bits_are_a_failure(tmp_path):
     assert "different bits" in done.stderr
 
 
-def test_the_tree_may_round_differently_but_no_more(tmp_path):
-    assert benchmark(tmp_path, "tree", checksum="b", tau_max=50.00001).returncode == 0
-    done = benchmark(tmp_path, "tree", checksum="b", tau_max=50.01)
+def test_the_global_rays_may_round_differently_but_no_more(tmp_path):
+    assert benchmark(tmp_path, "global", checksum="b", tau_max=50.00001).returncode == 0
+    done = benchmark(tmp_path, "global", checksum="b", tau_max=50.01)
     assert done.returncode == 1
     assert "different depths" in done.stderr
 
 
 def test_a_difference_away_from_the_deepest_point_is_a_failure_too(tmp_path):
-    done = benchmark(tmp_path, "tree", checksum="b", error={"mean": 1e-4})
+    done = benchmark(tmp_path, "global", checksum="b", error={"mean": 1e-4})
     assert done.returncode == 1
     assert "different depths" in done.stderr
 
