@@ -12,13 +12,13 @@ import argparse
 import math
 import sys
 import tempfile
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from enum import Enum, auto
 from pathlib import Path
 
 from limits import Check, print_verdicts
 from program import Program, Report, bytes_a_cell, to_program
-from release_build import build_release_and_current
+from release_build import build_release_and_current, is_release
 
 # The default path may be this much slower than the release's.
 DEFAULT_SLOWDOWN = 1.05
@@ -33,8 +33,10 @@ class Agreement(Enum):
     BITS = auto()
     ROUNDING = auto()
     """Release 0.1.0 took some logarithms and angles from the compiler's library."""
+    CORRECTED = auto()
+    """Release 0.1.0 had these depths wrong. Any later program must agree to rounding."""
     NONE = auto()
-    """The release had the depths wrong, so each program only verifies its own."""
+    """The two programs run different methods, so each only verifies its own depths."""
 
 
 @dataclass(frozen=True)
@@ -89,7 +91,7 @@ COMPARISONS = [
     Comparison(
         "default global-rays", "--method global-rays --n", 280, agreement=Agreement.ROUNDING
     ),
-    Comparison("default tree", COLLISION, 1_000_000, agreement=Agreement.NONE),
+    Comparison("default tree", COLLISION, 1_000_000, agreement=Agreement.CORRECTED),
     speed_up("moda", "test1", 600, 1.3),
     speed_up("moda", "merger", 400, 1.3),
     speed_up("moda", "test2", 400, 1.6),
@@ -100,7 +102,7 @@ COMPARISONS = [
         "speed-up, integrate, test1", "--n", 400, least_speed_up=1.5, program="moda_integrate_time"
     ),
     Comparison(
-        "speed-up, tree", COLLISION, 4_000_000, least_speed_up=1.5, agreement=Agreement.NONE
+        "speed-up, tree", COLLISION, 4_000_000, least_speed_up=1.5, agreement=Agreement.CORRECTED
     ),
     *(
         Comparison(
@@ -158,6 +160,9 @@ def compare(comparison: Comparison, arguments: argparse.Namespace) -> list[Check
         print(f"{comparison.name}: left out, for want of {comparison.program}", file=sys.stderr)
         return []
     old_program, new_program = programs
+    if comparison.agreement == Agreement.CORRECTED:
+        agreement = Agreement.NONE if is_release(old_program) else Agreement.ROUNDING
+        comparison = replace(comparison, agreement=agreement)
     if comparison.agreement == Agreement.ROUNDING:
         require_close_depths(old_program, new_program, options)
     slowdowns = []

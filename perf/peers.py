@@ -5,6 +5,7 @@ import functools
 import tempfile
 import time
 from collections.abc import Callable
+from dataclasses import dataclass
 from pathlib import Path
 
 import h5py
@@ -75,34 +76,45 @@ def least_column(output: Path) -> tuple[float, float]:
     return seconds, mean_size(relative_errors(result))
 
 
+@dataclass(frozen=True)
+class Peer:
+    module: str
+    solve: Callable[[Path], tuple[float, float]]
+    cases: tuple[str, ...]
+    """The options of moda's runs that this script compares it with."""
+
+
+PEERS = {
+    "scikit-fmm": Peer("skfmm", fast_marching, ("--n 200 --method eikonal",)),
+    "dijkstra3d": Peer("dijkstra3d", dijkstra, ("--n 200 --method shortest",)),
+    "pytreegrav": Peer(
+        "pytreegrav", least_column, ("--particles 1e5 --leaf-size 1", "--particles 1e6")
+    ),
+}
+
+
 def mean_size(errors: object) -> float:
     return float(np.nanmean(np.abs(np.asarray(errors))))
 
 
 def main() -> None:
     parser = parser_with_program(__doc__)
-    parser.add_argument("peer", choices=["scikit-fmm", "dijkstra3d", "pytreegrav"])
+    parser.add_argument("peer", choices=list(PEERS))
     arguments = parser.parse_args()
     moda: Program = arguments.program
-    whole = functools.partial(fast_marching, masked=False)
-    peers: dict[str, Callable[[Path], tuple[float, float]]]
+    peer = PEERS[arguments.peer]
+    solvers = {arguments.peer: peer.solve}
     if arguments.peer == "scikit-fmm":
-        peers = {"scikit-fmm, whole grid": whole, "scikit-fmm, masked": fast_marching}
-        cases = ["--n 200 --method eikonal"]
-    elif arguments.peer == "dijkstra3d":
-        peers = {"dijkstra3d": dijkstra}
-        cases = ["--n 200 --method shortest"]
-    else:
-        peers = {"pytreegrav": least_column}
-        cases = ["--particles 1e5 --leaf-size 1", "--particles 1e6"]
+        whole = functools.partial(fast_marching, masked=False)
+        solvers = {"scikit-fmm, whole grid": whole, "scikit-fmm, masked": fast_marching}
     with tempfile.TemporaryDirectory() as folder:
         output = Path(folder, "result.h5")
-        for case in (f"--problem {p} {c}" for c in cases for p in ("test1", "test2")):
+        for case in (f"--problem {p} {c}" for c in peer.cases for p in ("test1", "test2")):
             report = moda(case, "--output", output)
             print(f"{case}: {report['seconds']:.3g} s, {report['error']['mean']:.2%}")
-            for name, peer in peers.items():
+            for name, solve in solvers.items():
                 try:
-                    seconds, error = peer(output)
+                    seconds, error = solve(output)
                 except ImportError as missing:
                     raise SystemExit(f"{missing}; try pip install {arguments.peer}") from missing
                 ratio = seconds / report["seconds"]

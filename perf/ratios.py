@@ -199,7 +199,10 @@ def peer_targets() -> list[Target]:
 
 
 def run(moda: Program, case: str, folder: Path) -> Report:
-    """A case is options, which "K ranks" or "bins" may lead; or one of three special words."""
+    """Runs "scikit-fmm", "cube" or "sort", or else moda with the options in `case`.
+
+    Before the options, "K ranks" starts moda on K ranks, and "bins" has it read `bins_file`.
+    """
     if case == "scikit-fmm":
         return measure_peer(moda, FAST_MARCHING, folder)
     if case == "cube":
@@ -232,10 +235,11 @@ def main() -> int:
         "peers": peer_targets(),
     }
     chosen = [t for name, group in groups.items() for t in group if arguments.only in name + t.name]
-    lacking = lacking_for(moda, FAST_MARCHING)
-    if lacking and any("scikit-fmm" in target.cases for target in chosen):
-        print(f"One target is left out, because it needs {lacking}.", file=sys.stderr)
-        chosen = [target for target in chosen if "scikit-fmm" not in target.cases]
+    if lacking := lacking_for(moda, FAST_MARCHING):
+        for target in groups["peers"]:
+            if target in chosen:
+                print(f"{target.name}: left out, for want of {lacking}", file=sys.stderr)
+                chosen.remove(target)
     if not chosen or arguments.rounds < 1:
         parser.error("there is nothing to measure")
     cases = dict.fromkeys(case for target in chosen for case in target.cases)

@@ -25,6 +25,10 @@ SHARED_SETTINGS = [
 ]
 
 
+def is_release(program: Program) -> bool:
+    return bool(program("--n 8")["build"]["commit"] == RELEASE)
+
+
 def run(*command: str | Path) -> None:
     """Its output goes to standard error, which leaves standard output to the figures."""
     if subprocess.run(command, stdout=sys.stderr, check=False).returncode != 0:

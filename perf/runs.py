@@ -3,13 +3,12 @@
 import functools
 import importlib.util
 import shutil
-from collections.abc import Callable
 from dataclasses import dataclass, replace
 from pathlib import Path
 
 import h5py
 import numpy as np
-from peers import dijkstra, fast_marching, least_column
+from peers import PEERS
 from program import Program, Report
 from replay import predict
 
@@ -19,14 +18,6 @@ KEPT_KEYS += ["cells", "peak_memory_bytes", "threads", "ranks", "error", "added_
 KEPT_KEYS += ["communication", "escape_cells", "tau_max"]
 # Only a few runs need these too, and they would treble the size of the store.
 DETAILS = ["counts", "ceilings", "model", "blocked_cells"]
-
-# The Python module of each tool that moda is compared with.
-PEER_MODULES = {"scikit-fmm": "skfmm", "dijkstra3d": "dijkstra3d", "pytreegrav": "pytreegrav"}
-PEER_SOLVERS: dict[str, Callable[[Path], tuple[float, float]]] = {
-    "scikit-fmm": fast_marching,
-    "dijkstra3d": dijkstra,
-    "pytreegrav": least_column,
-}
 
 BIN_COUNT = 20
 
@@ -77,7 +68,7 @@ class Run:
 
 def lacking_for(moda: Program, run: Run) -> str:
     """What this machine would need for the run, or nothing."""
-    if run.peer and not importlib.util.find_spec(PEER_MODULES[run.peer]):
+    if run.peer and not importlib.util.find_spec(PEERS[run.peer].module):
         return f"the Python package {run.peer}"
     if run.ranks and not (shutil.which("mpirun") and moda.has_mpi()):
         return "mpirun and a build with MPI"
@@ -119,5 +110,5 @@ def measure(moda: Program, run: Run, repeat: int, scratch: Path, detailed: bool 
 def measure_peer(moda: Program, run: Run, scratch: Path) -> Report:
     field = scratch / "field.h5"
     moda(f"{run.options()} --repeat 1", "--output", field)
-    seconds, error = PEER_SOLVERS[run.peer](field)
+    seconds, error = PEERS[run.peer].solve(field)
     return {"seconds": seconds, "error": {"mean": error}}
