@@ -46,7 +46,11 @@ moda_add_tests(moda_tests
 )
 target_link_libraries(moda_tests PRIVATE moda::moda)
 if(NOT moda_on_device)
-  target_sources(moda_tests PRIVATE grid/same_bits_test.cpp grid/shell_pruning_test.cpp)
+  target_sources(moda_tests PRIVATE
+    grid/inward_pencils_test.cpp
+    grid/same_bits_test.cpp
+    grid/shell_pruning_test.cpp
+  )
 endif()
 if(MODA_ENABLE_TREE)
   target_sources(moda_tests PRIVATE

@@ -39,9 +39,9 @@ struct Tuning {
 
   // -- The vector path
 
-  /// A thread of a streaming kernel takes a pencil of this many rows squared, to reuse what it
-  /// loads.
-  int pencil_rows = 8;
+  /// A thread of a streaming kernel takes a pencil of up to this many rows squared, to reuse what
+  /// it loads.
+  int pencil_rows = 24;
 
   /// The shell search reaches further, and takes a pencil of up to this many zones squared.
   int search_zones = 4;

@@ -51,6 +51,11 @@ struct Finished {
   Word all, closed;
 };
 
+/// The cells of a word that have got a depth, and those that wait for another rank.
+struct WordResults {
+  Word closed, waiting;
+};
+
 template <class Real>
 class Walker {
 public:
@@ -230,37 +235,34 @@ private:
   std::array<Jump, step_codes> jumps_;
 };
 
-/// The held cell that is nearest to the centre of the whole grid. A mirror goes through that
-/// centre.
-Cell centre_of(Domain const& domain)
+/// Gives their results to the pending `cells` of a word.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION WordResults finish_word(Walker<Real> const& walker,
+                                                    Launch const& launch, Cell first, Word cells)
 {
-  Box const& box = domain.box;
-  PerAxis<Index> centre{};
-  for (int axis = 0; axis < 3; ++axis) {
-    Index const in_whole = box.mirror[axis] ? 0 : box.whole[axis] / 2;
-    centre[axis] = clamp(in_whole - box.origin[axis], Index{0}, box.extents[axis] - 1);
+  using L = Lanes<Real, lane_width<Real>>;
+  Place const start = walker.place_of(first);
+  WordResults results{};
+  Word left = cells;
+  for_each_run<L::width>(Cell{}, cells, [&](Cell run, Word lanes) {
+    // A step from any lane must stay within the row.
+    int const k = first.k + run.k;
+    if (launch.contiguous && k >= step_reach && k + L::width + step_reach <= launch.size.k) {
+      Finished const finished =
+          walker.template finish_at_once<L>(start + Place{run.k, run.k, run.k}, lanes);
+      left &= ~(finished.all << run.k);
+      results.closed |= finished.closed << run.k;
+    }
+    return Word{0};
+  });
+  Place const along_row = walker.place_of({0, 0, 1});
+  for (int const k : SetBits{left}) {
+    Real const depth = walker.finish(start + Place{k * along_row.depth, k * along_row.opacity, k});
+    results.closed |= Word{depth < infinity<Real>} << k;
+    results.waiting |= Word{std::isnan(depth)} << k;
   }
-  return domain.order.cell(centre);
+  return results;
 }
-
-/// Stands in for a CellSet, with its planes and rows from the centre on in reverse. A kernel over
-/// it thus goes from the faces inward. Chains mostly lead outward, so few walks are then needed.
-struct Inward {
-  CellSet set;
-  Cell centre;
-
-  static int inward(int index, int extent, int middle)
-  {
-    return index < middle ? index : extent - 1 - (index - middle);
-  }
-
-  Cell real_cell(Cell cell) const
-  {
-    return {inward(cell.i, set.shape.i, centre.i), inward(cell.j, set.shape.j, centre.j), cell.k};
-  }
-
-  Word& word(Cell cell) const { return set.word(real_cell(cell)); }
-};
 
 /// The pass prefetches the row that comes this many after the one that it integrates.
 constexpr int rows_ahead = 2;
@@ -270,48 +272,38 @@ constexpr int rows_ahead = 2;
 template <class Real>
 Index walk_chains(Grid<Real> const& grid, Bin<Real> const& bin)
 {
-  using L = Lanes<Real, lane_width<Real>>;
   Launch const launch = grid.launch(bin);
   Walker<Real> const walker(grid.fields(bin), grid.domain.own_interior);
-  Cell const centre = centre_of(grid.domain);
-  Inward const open{grid.open, centre};
-  Inward const unfinished{grid.pending, centre};
-  return for_each_word(
-      launch, "moda::vector::walk_chains", unfinished,
-      [=](Cell first, Word cells) {
-        if (first.j + rows_ahead < launch.size.j) {
-          walker.prefetch(unfinished.real_cell(first + Cell{0, rows_ahead, 0}));
-        }
-        Cell const word = unfinished.real_cell(first);
-        Place const start = walker.place_of(word);
-        Place const along_row = walker.place_of({0, 0, 1});
-        auto const place_of = [&](int k) {
-          return start + Place{k * along_row.depth, k * along_row.opacity, k};
-        };
-        Word closed = 0;
-        Word left = cells;
-        for_each_run<L::width>(Cell{}, cells, [&](Cell run, Word lanes) {
-          // A step from any lane must stay within the row.
-          int const k = word.k + run.k;
-          if (launch.contiguous && k >= step_reach && k + L::width + step_reach <= launch.size.k) {
-            Finished const finished =
-                walker.template finish_at_once<L>(start + Place{run.k, run.k, run.k}, lanes);
-            left &= ~(finished.all << run.k);
-            closed |= finished.closed << run.k;
+  auto const finish_row = [&](Cell row, int way) {
+    Index closed = 0;
+    for (Cell first = row; first.k < launch.size.k; first.k += word_bits) {
+      Word& cells = grid.pending.word(first);
+      if (cells == 0) {
+        continue;
+      }
+      if (Cell const ahead = first + Cell{0, rows_ahead * way, 0}; contains(launch.size, ahead)) {
+        walker.prefetch(ahead);
+      }
+      WordResults const results = finish_word(walker, launch, first, cells);
+      grid.open.word(first) &= ~results.closed;
+      cells = results.waiting;
+      closed += count_bits(results.closed);
+    }
+    return closed;
+  };
+  return sum_over_items(
+      launch.space, "moda::vector::walk_chains", static_cast<Index>(grid.inward_pencils.size()),
+      [&](Index item) MODA_FLATTEN {
+        auto const [planes, rows] = grid.inward_pencils[item];
+        Index closed = 0;
+        for (int i = 0; i < planes.count; ++i) {
+          for (int j = 0; j < rows.count; ++j) {
+            closed += finish_row({planes[i], rows[j], 0}, rows.way);
           }
-          return Word{0};
-        });
-        Word still_waiting = 0;
-        for (int const k : SetBits{left}) {
-          Real const depth = walker.finish(place_of(k));
-          closed |= Word{depth < infinity<Real>} << k;
-          still_waiting |= Word{std::isnan(depth)} << k;
         }
-        open.word(first) &= ~closed;
-        unfinished.word(first) = still_waiting;
-        return count_bits(closed);
+        return closed;
       },
-      ItemWork::depends_on_order);
+      ItemOrder::ascending);
 }
 
 } // namespace

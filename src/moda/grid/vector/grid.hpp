@@ -2,7 +2,7 @@
 #pragma once
 
 #include <moda/grid/stages/driver.hpp>
-#include <moda/grid/vector/streaming.hpp>
+#include <moda/grid/vector/inward_pencils.hpp>
 #include <moda/grid/vector/wavefront.hpp>
 #include <moda/mesh/steps.hpp>
 
@@ -42,6 +42,7 @@ struct Grid {
   CellSet open;
   /// Those of them whose chains the integration has yet to follow to their ends.
   CellSet pending;
+  std::vector<InwardPencil> inward_pencils;
   Wavefront wavefront;
 
   Launch launch(Bin<Real> const& bin) const

@@ -15,44 +15,40 @@ inline int planned_threads(ExecutionSpace const& space)
   return tuning().planned_threads != 0 ? tuning().planned_threads : concurrency(space);
 }
 
-/// Whether the work of an item depends on which others are done. If it does, a record of the items'
-/// times must take them in the order in which the planned number of threads would.
-enum class ItemWork { fixed, depends_on_order };
+/// Kokkos starts each thread on its own range of the items, which keeps neighbours in one cache.
+/// Items that save work for later ones are started in ascending order instead.
+enum class ItemOrder { any, ascending };
 
-/// Each thread has an equal run of the items. So first comes the first item of every run, then the
-/// second, and so on.
-inline std::vector<Index> order_of_starts(Index items, Index threads)
+/// One thread that records the times of ascending items stands in for many. They would run a batch
+/// of items at once, none of which finds the others done. So it takes each batch in reverse.
+inline Index in_reversed_batches(Index item, Index items, Index batch)
 {
-  Index const length = (items + threads - 1) / threads;
-  std::vector<Index> order;
-  for (Index place = 0; place < length; ++place) {
-    for (Index item = place; item < items; item += length) {
-      order.push_back(item);
-    }
-  }
-  return order;
+  Index const first = item / batch * batch;
+  return min(first + batch, items) - 1 - (item - first);
 }
 
 /// Calls `body(item)` for each item in one kernel, and returns the sum of the results.
 template <class Body>
 Index sum_over_items(ExecutionSpace const& space, std::string const& label, Index items,
-                     Body const& body, ItemWork work = ItemWork::fixed)
+                     Body const& body, ItemOrder order = ItemOrder::any)
 {
   Kokkos::Timer const launch_timer;
   LaunchTimes* record = nullptr;
-  std::vector<Index> order;
   if (std::vector<LaunchTimes>* const launches = recorded_launches()) {
     record = &launches->emplace_back(LaunchTimes{label, std::vector<double>(items)});
-    int const threads = work == ItemWork::fixed ? 1 : max(tuning().planned_threads, 1);
-    order = order_of_starts(items, threads);
   }
+  Index const batch = planned_threads(space);
+  Index started = 0;
   Index total = 0;
   counted::parallel_reduce(
       label, UnevenRange(space, 0, items, Kokkos::ChunkSize(1)),
-      [=, order = order.data()](Index item, Index& sum) {
+      [=, started = &started](Index item, Index& sum) {
+        if (order == ItemOrder::ascending) {
+          item = Kokkos::atomic_fetch_add(started, Index{1});
+          item = record != nullptr ? in_reversed_batches(item, items, batch) : item;
+        }
         std::optional<Kokkos::Timer> timer;
         if (record != nullptr) {
-          item = order[item];
           timer.emplace();
         }
         sum += body(item);

@@ -47,7 +47,8 @@ private:
   using L = Lanes<Real, lane_width<Real>>;
   using Reals = typename L::Reals;
   /// The halo at either end of a row is so short that the smallest register holds it.
-  using Narrow = Lanes<Real, 16 / sizeof(Real)>;
+  static constexpr int smallest_register_bytes = 16;
+  using Narrow = Lanes<Real, smallest_register_bytes / sizeof(Real)>;
   using RowFlags = typename RepairScratch<Real>::RowFlags;
 
   static constexpr int registers = RepairScratch<Real>::registers;
@@ -109,19 +110,20 @@ private:
   }
 
   /// The lower labels that steps into `rows` give to `cells`. The other lanes are infinite.
-  template <class W = L>
+  template <class Register = L>
   KOKKOS_FORCEINLINE_FUNCTION auto lower_labels(Index place, Word cells, RowMask rows) const
   {
-    using Values = typename W::Reals;
+    using Values = typename Register::Reals;
     // Nothing beats zero, so the other lanes get no label.
-    Values const label_to_beat =
-        W::mask(cells) ? next_down(scratch_.labels.template load<W>(place)) : W::all(0);
+    Values const label_to_beat = Register::mask(cells)
+                                     ? next_down(scratch_.labels.template load<Register>(place))
+                                     : Register::all(0);
     Values least = label_to_beat;
-    trials_.template try_steps<W>(place, rows, [&](int /*code*/, Values /*label*/, Values total) {
-      least = min(total, least);
-    });
-    least = max(least, W::all(smallest<Real>)); // This is the floor of `next_normal_up`.
-    return least < label_to_beat ? next_up(least) : W::all(infinity<Real>);
+    trials_.template try_steps<Register>(
+        place, rows,
+        [&](int /*code*/, Values /*label*/, Values total) { least = min(total, least); });
+    least = max(least, Register::all(smallest<Real>)); // This is the floor of `next_normal_up`.
+    return least < label_to_beat ? next_up(least) : Register::all(infinity<Real>);
   }
 
   /// Lowers the labels by steps of `Way` along the row, and returns the cells that it has lowered.
@@ -197,8 +199,9 @@ private:
     }
   }
 
-  /// Does so for the register at `first`, of which the copy holds the cells `copied`.
-  template <class W>
+  /// Marks the cells of the halo's register at `first` that steps into `rows` would lower. Only its
+  /// cells `copied` lie within the copy of the tile.
+  template <class Register>
   KOKKOS_FORCEINLINE_FUNCTION void mark_cells(DirtyCells const& dirty, Cell first, Word copied,
                                               RowMask rows) const
   {
@@ -206,13 +209,13 @@ private:
     if (rows == 0 || !contains(fields_.size, in_grid)) {
       return;
     }
-    Word const cells = open_.from(in_grid) & copied & W::all_bits;
+    Word const cells = open_.from(in_grid) & copied & Register::all_bits;
     if (cells == 0) {
       return;
     }
-    auto const offers = lower_labels<W>(layout_.place_of(first), cells, rows);
-    if (Word const lowered = W::bits(offers < infinity<Real>); lowered != 0) {
-      dirty.mark(in_grid, lowered << (in_grid.k % word_bits), -W::largest(-offers));
+    auto const offers = lower_labels<Register>(layout_.place_of(first), cells, rows);
+    if (Word const lowered = Register::bits(offers < infinity<Real>); lowered != 0) {
+      dirty.mark(in_grid, lowered << (in_grid.k % word_bits), -Register::largest(-offers));
     }
   }
 

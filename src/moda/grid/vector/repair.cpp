@@ -39,12 +39,14 @@ MODA_OUT_OF_LINE void choose_cheapest_steps(Fields<Real> const& fields, CellSet 
     Reals const label = scratch.labels.load(place);
     Reals const least = next_down(label);
     auto best = L::all_integers(step_codes);
-    for (int const row : SetBits{rows}) {
+    auto const cost = trials.template costs_from<L>(place);
+    for (int const number : SetBits{rows}) {
+      StepsToRow<Real> const& row = scratch.steps.rows[number];
       // Once every cell has a step, only one with a lower code can replace it.
-      if ((L::bits(best > scratch.steps.rows[row].lowest_code) & cells) == 0) {
+      if ((L::bits(best > row.lowest_code) & cells) == 0) {
         continue;
       }
-      trials.template try_steps<L>(place, bit(row), [&](int code, Reals /*label*/, Reals total) {
+      trials.template try_row<L>(place, row, cost, [&](int code, Reals /*label*/, Reals total) {
         best = total == least ? min(best, L::all_integers(code)) : best;
       });
     }

@@ -125,8 +125,9 @@ private:
     }
   }
 
-  /// A look at the candidate `groups` shows that most shells are no hit. But a shell that was one
-  /// in the row before is likely to be one again, and is read whole without that look.
+  /// Most shells are no hit, which a quick look at the candidate `groups` shows. Only a hit needs
+  /// the whole shell. The look is skipped where the shell was a hit when it was last tried, because
+  /// it would most likely be wasted.
   KOKKOS_FORCEINLINE_FUNCTION void try_shell(int number, ShellValues<Real> values, Word groups,
                                              Searchers& searchers)
   {
@@ -219,21 +220,6 @@ private:
   Index groups_loaded_ = 0;
 };
 
-/// Thick pencils reuse more samples, but differ so much in their work that a thread needs many.
-Tiling choose_pencils(Launch const& launch)
-{
-  constexpr Index pencils_per_thread = 32;
-  auto const of_zones = [&](int zones) {
-    return Tiling{launch.size, box_of_rows(launch.size, zones * zone.j, launch.size.k)};
-  };
-  Index const wanted = pencils_per_thread * planned_threads(launch.space);
-  int zones = tuning().search_zones;
-  while (zones > 1 && volume(of_zones(zones).count) < wanted) {
-    --zones;
-  }
-  return of_zones(zones);
-}
-
 } // namespace
 
 template <class Real>
@@ -255,8 +241,9 @@ void search_and_select(Grid<Real> const& grid, Bin<Real> const& bin, ShellTable<
                  {strides.i * bytes, strides.j * bytes, strides.k * bytes}, shells.jumps);
 
   Launch const launch = grid.launch(bin);
+  Tiling const pencils{launch.size, choose_pencil(launch.space, launch.size,
+                                                  tuning().search_zones * zone.j, zone.j)};
   with_lanes<Real>(launch, [&](auto lanes) {
-    Tiling const pencils = choose_pencils(launch);
     counted::so_far().samples += sum_over_items(
         launch.space, "moda::vector::shell_search", volume(pencils.count), [&](Index item) {
           return PencilSearch<Real, decltype(lanes)>(input).run(pencils.tile(item),

@@ -56,7 +56,7 @@ struct Searcher {
   /// The cells that have no hit yet.
   Word searching;
 
-  /// Those of them for which a shell with this longest mean free path is one.
+  /// The searching cells for which a shell is a hit, given the longest mean free path on it.
   KOKKOS_FORCEINLINE_FUNCTION Word hits(typename L::Reals longest) const
   {
     return L::bits(longest > threshold) & searching;

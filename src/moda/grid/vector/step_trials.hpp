@@ -134,23 +134,30 @@ public:
   {
     auto const cost = costs_from<L>(place);
     for (int const number : SetBits{rows}) {
-      StepsToRow<Real> const& row = scratch_.steps.rows[number];
-      Real const* const middle = &scratch_.labels[place] + row.to_end;
-      auto const try_step = [&](int k) {
-        auto const label = L::load(middle + k);
-        visit(row.codes[k + step_reach], label, label + cost(row, k));
-      };
-      if (row.is_allowed[0]) {
-        try_step(0);
-      }
-      if (row.is_allowed[1]) {
-        try_step(-1);
-        try_step(1);
-      }
-      if (row.is_allowed[2]) {
-        try_step(-2);
-        try_step(2);
-      }
+      try_row<L>(place, scratch_.steps.rows[number], cost, visit);
+    }
+  }
+
+  /// The same for the steps into one row, with the function that `costs_from` gives.
+  template <class L, class CostOfStep, class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void try_row(Index place, StepsToRow<Real> const& row,
+                                           CostOfStep const& cost, Visit const& visit) const
+  {
+    Real const* const middle = &scratch_.labels[place] + row.to_end;
+    auto const try_step = [&](int k) {
+      auto const label = L::load(middle + k);
+      visit(row.codes[k + step_reach], label, label + cost(row, k));
+    };
+    if (row.is_allowed[0]) {
+      try_step(0);
+    }
+    if (row.is_allowed[1]) {
+      try_step(-1);
+      try_step(1);
+    }
+    if (row.is_allowed[2]) {
+      try_step(-2);
+      try_step(2);
     }
   }
 

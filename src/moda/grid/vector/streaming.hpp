@@ -39,6 +39,29 @@ inline Cell box_of_rows(Cell grid_size, int rows, int length)
   return {1, rows * min(rows, 4), length};
 }
 
+/// The size of a pencil of whole rows, up to `most_rows` squared. Thick pencils use the cache best,
+/// but differ so much in their work that a thread needs many. To get them, the pencils are made
+/// thinner in steps of `least_rows`.
+inline Cell choose_pencil(ExecutionSpace const& space, Cell grid_size, int most_rows,
+                          int least_rows)
+{
+  constexpr Index pencils_per_thread = 32;
+  auto const pencil = [&](int rows) { return box_of_rows(grid_size, rows, grid_size.k); };
+  Index const wanted = pencils_per_thread * planned_threads(space);
+  int rows = most_rows;
+  while (rows > least_rows && volume(divide_up(grid_size, pencil(rows))) < wanted) {
+    rows = max(rows - least_rows, least_rows);
+  }
+  return pencil(rows);
+}
+
+/// The pencil of a kernel that reads each cell about once.
+inline Cell streaming_pencil(ExecutionSpace const& space, Cell grid_size)
+{
+  constexpr int least_rows = 8;
+  return choose_pencil(space, grid_size, tuning().pencil_rows, least_rows);
+}
+
 /// Stands in for a CellSet that holds the whole grid.
 struct AllCells {
   int row_length;
@@ -95,29 +118,26 @@ KOKKOS_FORCEINLINE_FUNCTION Word update_registers(int row_length, int margin, Ce
 /// it returns. A thread takes a pencil of whole rows at a time.
 template <class Set, class Body>
 Index for_each_word(Launch const& launch, std::string const& label, Set const& set,
-                    Body const& body, ItemWork work = ItemWork::fixed)
+                    Body const& body)
 {
   Cell const size = launch.size;
-  Cell const pencil = box_of_rows(size, tuning().pencil_rows, size.k);
+  Cell const pencil = streaming_pencil(launch.space, size);
   Cell const pencils = divide_up(size, pencil);
-  return sum_over_items(
-      launch.space, label, volume(pencils),
-      [=](Index item) MODA_FLATTEN {
-        Cell const low = unflatten(pencils, item) * pencil;
-        Index sum = 0;
-        for (int i = low.i; i < min(low.i + pencil.i, size.i); ++i) {
-          for (int j = low.j; j < min(low.j + pencil.j, size.j); ++j) {
-            for (int k = 0; k < size.k; k += word_bits) {
-              Word const cells = set.word({i, j, k});
-              if (cells != 0) {
-                sum += body(Cell{i, j, k}, cells);
-              }
-            }
+  return sum_over_items(launch.space, label, volume(pencils), [=](Index item) MODA_FLATTEN {
+    Cell const low = unflatten(pencils, item) * pencil;
+    Index sum = 0;
+    for (int i = low.i; i < min(low.i + pencil.i, size.i); ++i) {
+      for (int j = low.j; j < min(low.j + pencil.j, size.j); ++j) {
+        for (int k = 0; k < size.k; k += word_bits) {
+          Word const cells = set.word({i, j, k});
+          if (cells != 0) {
+            sum += body(Cell{i, j, k}, cells);
           }
         }
-        return sum;
-      },
-      work);
+      }
+    }
+    return sum;
+  });
 }
 
 /// Calls `update(lanes, first cell, bit mask)` for every register with cells in `set`, and counts

@@ -24,7 +24,7 @@ void for_each_packed(ExecutionSpace const& space, char const* label, AxisOrder o
   auto const place_of = order.strides({part.extents[1] * part.extents[2], part.extents[2], 1});
   Cell const size = order.cell(part.extents);
   // A device has a thread for each cell. A CPU takes a whole row, which it then copies in
-  // registers.
+  // registers; the tiles of `all_cells` would cut the rows short.
   int const run = support::on_device ? 1 : size.k;
   Cell const runs{size.i, size.j, size.k / run};
   support::counted::parallel_for(

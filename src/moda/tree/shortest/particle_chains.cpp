@@ -116,20 +116,22 @@ KOKKOS_FORCEINLINE_FUNCTION TreeStep<Real> cheapest_step(ParticleChains<Real> co
   }
   TreeStep<Real> cheapest{place, 0, 0};
   Real least = infinity<Real>;
-  auto const consider = [&](TreeStep<Real> const& step) {
-    if (Real const total = chains.depth_by(place, step);
-        total < least &&
-        (step.leaf == TreeStep<Real>::out || !chains.is_barred(place, step.leaf))) {
+  if (graph.exits(place) >= 0) {
+    TreeStep<Real> const step = chains.step_out(place);
+    if (Real const total = chains.depth_by(place, step); total < least) {
       least = total;
       cheapest = step;
     }
-  };
-  if (graph.exits(place) >= 0) {
-    consider(chains.step_out(place));
   }
   graph.for_each_step(place, [&](int other, Vec<Real> offset, Real its_reach) {
-    if (chains.tau(other) < chains.tau(place)) {
-      consider(chains.step(place, other, offset, own.reach, its_reach));
+    if (chains.tau(other) >= chains.tau(place)) {
+      return;
+    }
+    TreeStep<Real> const step = chains.step(place, other, offset, own.reach, its_reach);
+    Real const total = chains.depth_by(place, step);
+    if (total < least && !chains.is_barred(place, other)) {
+      least = total;
+      cheapest = step;
     }
   });
   return cheapest;

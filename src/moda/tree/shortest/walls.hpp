@@ -22,8 +22,8 @@ struct Walls {
 
   /// A particle lies between the ends of a step if it is closer to both than they are to each
   /// other. Only those in the leaf of `from`, and in the leaves that touch it, count.
-  KOKKOS_FORCEINLINE_FUNCTION bool bar(ParticleGraph<Real> const& graph, Array<Real> const& kappa,
-                                       int from, int to) const
+  KOKKOS_FORCEINLINE_FUNCTION bool lie_across(ParticleGraph<Real> const& graph,
+                                              Array<Real> const& kappa, int from, int to) const
   {
     auto const root = [&](int place) { return square_root(flushed<Real>(kappa(place))); };
     Real const limit = max(root(from) * root(to) * wall_contrast, smallest<Real>);

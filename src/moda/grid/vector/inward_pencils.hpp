@@ -1,0 +1,77 @@
+// The order in which chain integration takes the rows of a grid.
+//
+// Chains mostly lead outward, so a row should come after those between it and the faces. Two cuts
+// through the centre divide the rows into quadrants, and each is taken from its outer corner, one
+// diagonal of pencils after another. The pencils of a diagonal hardly depend on each other, so many
+// threads can take them at once.
+#pragma once
+
+#include <moda/grid/vector/streaming.hpp>
+#include <moda/mesh/domain.hpp>
+
+#include <algorithm>
+#include <vector>
+
+namespace moda::detail::vector {
+
+/// Neighbouring planes, or neighbouring rows of a plane, on one side of the centre.
+struct InwardRange {
+  /// The index nearest to the face, and the step of 1 or -1 that leads from it toward the centre.
+  int outermost, way;
+  int count;
+  /// The number of ranges between this one and the face.
+  int layer;
+
+  int operator[](int n) const { return outermost + n * way; }
+};
+
+struct InwardPencil {
+  InwardRange planes, rows;
+
+  int diagonal() const { return planes.layer + rows.layer; }
+};
+
+inline std::vector<InwardRange> inward_ranges(int extent, int centre, int length)
+{
+  std::vector<InwardRange> ranges;
+  for (int from_face = 0; from_face < centre; from_face += length) {
+    ranges.push_back({from_face, 1, min(length, centre - from_face), from_face / length});
+  }
+  for (int from_face = 0; from_face < extent - centre; from_face += length) {
+    ranges.push_back(
+        {extent - 1 - from_face, -1, min(length, extent - centre - from_face), from_face / length});
+  }
+  return ranges;
+}
+
+/// The held cell that is nearest to the centre of the whole grid. A mirror goes through that
+/// centre.
+inline Cell centre_of(Domain const& domain)
+{
+  Box const& box = domain.box;
+  PerAxis<Index> centre{};
+  for (int axis = 0; axis < 3; ++axis) {
+    Index const in_whole = box.mirror[axis] ? 0 : box.whole[axis] / 2;
+    centre[axis] = clamp(in_whole - box.origin[axis], Index{0}, box.extents[axis] - 1);
+  }
+  return domain.order.cell(centre);
+}
+
+/// Pencils that hold every row once, in the order in which they should be started.
+inline std::vector<InwardPencil> inward_pencils(Domain const& domain)
+{
+  Cell const size = domain.size();
+  Cell const centre = centre_of(domain);
+  Cell const pencil = streaming_pencil(domain.space, size);
+  std::vector<InwardPencil> pencils;
+  for (InwardRange const& planes : inward_ranges(size.i, centre.i, pencil.i)) {
+    for (InwardRange const& rows : inward_ranges(size.j, centre.j, pencil.j)) {
+      pencils.push_back({planes, rows});
+    }
+  }
+  std::stable_sort(pencils.begin(), pencils.end(),
+                   [](auto const& a, auto const& b) { return a.diagonal() < b.diagonal(); });
+  return pencils;
+}
+
+} // namespace moda::detail::vector
