@@ -309,7 +309,7 @@ def test_a_failed_verification_has_status_1_and_keeps_its_files(moda, size):
         ("--n 9 --method global-rays --kernel plain", "--kernel"),
         ("--n 9 --method shortest --accuracy on", "--accuracy"),
         ("--n 9 --method eikonal --accuracy exact", "--accuracy"),
-        ("--particles 9 --kernel plain --accuracy estimate", "--kernel --accuracy"),
+        ("--particles 9 --kernel plain", "--kernel"),
         ("--particles 9 --method shortest --leaf-size 3", "--leaf-size"),
         ("--n 9 --paths 1 --seed 4 --mpi-buffers staged", "--paths --seed --mpi-buffers"),
         ("--n 9 --problem clumpy --seed 4 --f-dec 0.6 --samples 9 --paper --kernel plain", ""),
@@ -318,5 +318,11 @@ def test_a_failed_verification_has_status_1_and_keeps_its_files(moda, size):
 )
 def test_options_without_an_effect_are_named(moda, options, idle):
     warnings = moda.json(*options.split(), "--threads", 1)["warnings"]
-    of_options = [text for text in warnings if "off in the mean" not in text]
-    assert [text.split(" has no effect")[0] for text in of_options] == idle.split()
+    assert [text.split(" has no effect")[0] for text in warnings] == idle.split()
+
+
+def test_particles_are_all_compared_even_if_an_estimate_is_asked_for(moda):
+    report = moda.json("--particles", 9, "--accuracy", "estimate", "--threads", 1)
+    idle, too_few_particles = report["warnings"]
+    assert idle.startswith("--accuracy has no effect")
+    assert "off in the mean" in too_few_particles

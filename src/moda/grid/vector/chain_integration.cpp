@@ -291,10 +291,11 @@ Index walk_chains(Grid<Real> const& grid, Bin<Real> const& bin)
     }
     return closed;
   };
+  InwardPencils const& pencils = grid.inward_pencils;
   return sum_over_items(
-      launch.space, "moda::vector::walk_chains", static_cast<Index>(grid.inward_pencils.size()),
+      launch.space, "moda::vector::walk_chains", static_cast<Index>(pencils.list.size()),
       [&](Index item) MODA_FLATTEN {
-        auto const [planes, rows] = grid.inward_pencils[item];
+        auto const [planes, rows] = pencils.list[item];
         Index closed = 0;
         for (int i = 0; i < planes.count; ++i) {
           for (int j = 0; j < rows.count; ++j) {
@@ -303,7 +304,7 @@ Index walk_chains(Grid<Real> const& grid, Bin<Real> const& bin)
         }
         return closed;
       },
-      ItemOrder::ascending);
+      pencils.order);
 }
 
 } // namespace

@@ -25,7 +25,7 @@ Grid<Real> make_grid(Domain const& domain, Options const& options)
           successors,
           CellSet(domain.space, "moda::vector::open_cells", domain.size()),
           CellSet(domain.space, "moda::vector::pending_cells", domain.size()),
-          inward_pencils(domain),
+          InwardPencils(domain),
           Wavefront(domain)};
 }
 

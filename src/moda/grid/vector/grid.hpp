@@ -42,7 +42,7 @@ struct Grid {
   CellSet open;
   /// Those of them whose chains the integration has yet to follow to their ends.
   CellSet pending;
-  std::vector<InwardPencil> inward_pencils;
+  InwardPencils inward_pencils;
   Wavefront wavefront;
 
   Launch launch(Bin<Real> const& bin) const

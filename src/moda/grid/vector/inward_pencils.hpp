@@ -1,9 +1,9 @@
 // The order in which chain integration takes the rows of a grid.
 //
 // Chains mostly lead outward, so a row should come after those between it and the faces. Two cuts
-// through the centre divide the rows into quadrants, and each is taken from its outer corner, one
-// diagonal of pencils after another. The pencils of a diagonal hardly depend on each other, so many
-// threads can take them at once.
+// through the centre divide the rows into quadrants, and each is taken from its outer corner. Many
+// threads take one diagonal of pencils after another, since those of a diagonal hardly depend on
+// each other.
 #pragma once
 
 #include <moda/grid/vector/streaming.hpp>
@@ -57,21 +57,31 @@ inline Cell centre_of(Domain const& domain)
   return domain.order.cell(centre);
 }
 
-/// Pencils that hold every row once, in the order in which they should be started.
-inline std::vector<InwardPencil> inward_pencils(Domain const& domain)
-{
-  Cell const size = domain.size();
-  Cell const centre = centre_of(domain);
-  Cell const pencil = streaming_pencil(domain.space, size);
-  std::vector<InwardPencil> pencils;
-  for (InwardRange const& planes : inward_ranges(size.i, centre.i, pencil.i)) {
-    for (InwardRange const& rows : inward_ranges(size.j, centre.j, pencil.j)) {
-      pencils.push_back({planes, rows});
+/// Pencils that hold every row once, and the way to hand them to threads.
+struct InwardPencils {
+  std::vector<InwardPencil> list;
+  ItemOrder order = ItemOrder::any;
+
+  explicit InwardPencils(Domain const& domain)
+  {
+    Cell const size = domain.size();
+    Cell const centre = centre_of(domain);
+    Cell const pencil = streaming_pencil(domain.space, size);
+    for (InwardRange const& planes : inward_ranges(size.i, centre.i, pencil.i)) {
+      for (InwardRange const& rows : inward_ranges(size.j, centre.j, pencil.j)) {
+        list.push_back({planes, rows});
+      }
+    }
+
+    // If each thread's share of the list begins at a face, the threads keep to their shares. They
+    // then find their rows in their own caches.
+    bool const has_equal_halves = centre.i == size.i / 2 && centre.j == size.j / 2;
+    if (planned_threads(domain.space) > (has_equal_halves ? 2 : 1)) {
+      std::stable_sort(list.begin(), list.end(),
+                       [](auto const& a, auto const& b) { return a.diagonal() < b.diagonal(); });
+      order = ItemOrder::ascending;
     }
   }
-  std::stable_sort(pencils.begin(), pencils.end(),
-                   [](auto const& a, auto const& b) { return a.diagonal() < b.diagonal(); });
-  return pencils;
-}
+};
 
 } // namespace moda::detail::vector
