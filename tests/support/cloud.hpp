@@ -94,6 +94,28 @@ inline Cloud ball(int count, unsigned seed = 1)
 /// The exact depth in that ball.
 inline double ball_depth(double r) { return 2.0 / 3 - r + r * r * r / 3; }
 
+/// A ball of radius 100 and opacity 1 on a lattice of spacing 10, or of spacing 1 within radius 20.
+/// The tree then has long leaves that reach from that core to the surface. Each coordinate moves by
+/// up to `jitter` spacings.
+inline Cloud ball_with_fine_core(double jitter)
+{
+  std::mt19937 random(1);
+  Cloud cloud;
+  for (double const spacing : {1, 10}) {
+    auto const coordinate = [&](int index) {
+      return spacing * (index - 19.5 + jitter * (static_cast<double>(random()) / 0x1p31 - 1));
+    };
+    for (int n = 0; n < 40 * 40 * 40; ++n) {
+      Point const p{coordinate(n / 40 / 40), coordinate(n / 40 % 40), coordinate(n % 40)};
+      if (distance(p) < 100 && (distance(p) < 20) == (spacing == 1)) {
+        cloud.add(p, 1);
+      }
+    }
+  }
+  cloud.options.tau_boundary = 0;
+  return cloud;
+}
+
 /// Draws the count, arrangement, kind of opacity and options from the seed.
 inline Cloud random_cloud(unsigned seed)
 {

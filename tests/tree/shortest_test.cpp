@@ -46,6 +46,8 @@ public:
   }
 
 private:
+  using Vector = moda::support::Vec<double>;
+
   struct Step {
     int from;
     double cost;
@@ -89,12 +91,28 @@ private:
     return around;
   }
 
-  bool is_barred(int from, int to, std::vector<int> const& around) const
+  bool passes_wall(int from, int to, std::vector<int> const& around) const
   {
     double const within = std::sqrt(0.99) * length(from, to);
     double const limit = 3 * std::sqrt(kappa(from) * kappa(to));
     return std::any_of(around.begin(), around.end(), [&](int other) {
       return kappa(other) > limit && length(from, other) < within && length(to, other) < within;
+    });
+  }
+
+  /// Whether a particle lies in the ball around a step's void.
+  bool has_false_void(int from, double from_reach, int to, double to_reach,
+                      std::vector<int> const& around) const
+  {
+    if (length(from, to) <= from_reach + to_reach) {
+      return false;
+    }
+    Vector const forward = 1 / length(from, to) * (position(to) - position(from));
+    Vector const near_shore = position(from) + from_reach / 2 * forward;
+    Vector const far_shore = position(to) - to_reach / 2 * forward;
+    // By Thales' theorem, the shores are at an obtuse angle from any point in the ball.
+    return std::any_of(around.begin(), around.end(), [&](int other) {
+      return dot(near_shore - position(other), far_shore - position(other)) < 0;
     });
   }
 
@@ -107,17 +125,21 @@ private:
       if (is_masked(place)) {
         ways_out_.emplace_back(place, 0);
       } else if (is_on_surface) {
-        if (double const cover = thinnest_cover(place, reach(leaf), around);
-            cover <= reach(leaf) / 3) {
-          ways_out_.emplace_back(place, (cover + spacing / 2) * unit() * kappa(place));
+        double thinnest = INFINITY;
+        bool sees_out = false;
+        for (Vector const& up : directions()) {
+          thinnest = std::min(thinnest, cover(place, up, reach(leaf), around));
+          sees_out = sees_out || cone_is_empty(position(place) + reach(leaf) * up, up);
+        }
+        if (sees_out && thinnest <= reach(leaf) / 3) {
+          ways_out_.emplace_back(place, (thinnest + spacing / 2) * unit() * kappa(place));
         }
       }
     }
   }
 
-  double thinnest_cover(int place, double radius, std::vector<int> const& around) const
+  std::vector<Vector> directions() const
   {
-    using Vector = moda::support::Vec<double>;
     auto const spread = detail::spread_directions<double>(host_.tree.frame);
     std::vector<Vector> directions(detail::direction_count);
     for (int n = 0; n < detail::direction_count; ++n) {
@@ -128,30 +150,40 @@ private:
         directions.insert(directions.end(), {Vector{}.with(axis, 1), Vector{}.with(axis, -1)});
       }
     }
-    double thinnest = INFINITY;
-    for (Vector const& up : directions) {
-      double cover = 0;
-      for (int const other : around) {
-        Vector const offset = host_.members[other].position - host_.members[place].position;
-        if (norm(offset) <= radius && norm(offset - radius * up) < radius) {
-          cover = std::max(cover, dot(offset, up));
-        }
-      }
-      thinnest = std::min(thinnest, cover);
-    }
-    return thinnest;
+    return directions;
   }
 
+  double cover(int place, Vector up, double radius, std::vector<int> const& around) const
+  {
+    double height = 0;
+    for (int const other : around) {
+      Vector const offset = position(other) - position(place);
+      if (norm(offset) <= radius && norm(offset - radius * up) < radius) {
+        height = std::max(height, dot(offset, up));
+      }
+    }
+    return height;
+  }
+
+  bool cone_is_empty(Vector apex, Vector up) const
+  {
+    for (int place = 0; place < cloud_.size(); ++place) {
+      Vector const offset = position(place) - apex;
+      if (0.866 * norm(cross(offset, up)) < 0.5 * dot(offset, up)) {
+        return false;
+      }
+    }
+    return true;
+  }
+
+  Vector position(int place) const { return host_.members[place].position; }
   double unit() const { return host_.tree.frame.unit; }
   double kappa(int place) const { return cloud_.kappa[host_.members[place].particle]; }
   bool is_masked(int place) const { return cloud_.is_masked(host_.members[place].particle); }
   bool is_pile(int leaf) const { return host_.count_in(leaf) > 16; }
   double reach(int leaf) const { return 1.1 * host_.leaves[leaf].width; }
 
-  double length(int a, int b) const
-  {
-    return norm(host_.members[a].position - host_.members[b].position);
-  }
+  double length(int a, int b) const { return norm(position(a) - position(b)); }
 
   std::vector<int> nodes_of(int leaf) const
   {
@@ -194,7 +226,9 @@ private:
           factor = std::max((1 + 2 * g) / 3, 1 - g);
         }
         double const cost = unit() * factor * (at_a * kappa(a) + at_b * kappa(b));
-        steps_[b].push_back({a, cost, is_barred(a, b, around)});
+        bool const is_barred =
+            passes_wall(a, b, around) || has_false_void(a, reach(leaf), b, reach(other), around);
+        steps_[b].push_back({a, cost, is_barred});
       }
     }
   }
@@ -225,6 +259,12 @@ Cloud with_shortest(Cloud cloud)
   cloud.options.method = moda::Method::shortest;
   cloud.options.tau_boundary = 0;
   return cloud;
+}
+
+TEST(ShortestOnParticles, IsDijkstrasMinimumAmongLongLeaves)
+{
+  Cloud const zoom = with_shortest(ball_with_fine_core(0.25));
+  EXPECT_TRUE(all_near(zoom.depths(), ListedGraph(zoom).depths(), 1e-12));
 }
 
 /// The mean size of the relative error, over the particles whose exact depth exceeds `least`.
@@ -336,6 +376,20 @@ TEST(ShortestOnParticles, AStarInAThinMediumKeepsItsDepth)
     }
   }
   EXPECT_LT(mean_error(star.depths(), exact, 0.2), 0.1);
+}
+
+TEST(ShortestOnParticles, NoPathLeaksOutOfAFinelyResolvedCore)
+{
+  for (double const jitter : {0.0, 0.25}) {
+    Cloud const zoom = with_shortest(ball_with_fine_core(jitter));
+    auto const tau = zoom.depths<float>();
+    for (int i = 0; i < zoom.size(); ++i) {
+      if (double const r = distance(zoom.positions[i]); r < 20) {
+        // A path may gain or lose one coarse spacing, at the surface and at the core's edge.
+        ASSERT_NEAR(tau[i], 100 - r, 20) << "with a jitter of " << jitter;
+      }
+    }
+  }
 }
 
 TEST(ShortestOnParticles, TheLeafSizeDoesNotMatterAndAPathGoesThroughParticles)

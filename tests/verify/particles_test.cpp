@@ -316,6 +316,18 @@ TEST_F(ShortestChecks, FailALeapFromTheMiddle)
   EXPECT_THAT(faults(), ElementsAre(no_way_out));
 }
 
+TEST_F(ShortestChecks, FailAStepOutFromTheInnerEndOfALongLeaf)
+{
+  cloud = ball_with_fine_core(0);
+  cloud.options.method = moda::Method::shortest;
+  solve();
+  EXPECT_THAT(own_faults(), IsEmpty());
+  std::fill(particle_steps.begin(), particle_steps.end(), Step{Step::out, 1, 0});
+  leaf_steps = particle_steps;
+  sum_again();
+  EXPECT_THAT(faults(), testing::Contains(HasSubstr("others lie beyond it in every direction")));
+}
+
 TEST_F(ShortestChecks, FailPathsThatAreTheCheapestForAnotherOpacity)
 {
   // By the paper's rule the lengths do not depend on the opacity, so only the choice is wrong.

@@ -2,6 +2,7 @@
 
 #include <moda/support/bits.hpp>
 #include <moda/support/thomson.hpp>
+#include <moda/tree/build/cones.hpp>
 
 namespace moda::detail {
 namespace {
@@ -12,9 +13,6 @@ constexpr int near_widths = 3;
 /// A leaf may be on the surface if some direction has no near neighbour above the first cosine. A
 /// cone is then tried in each direction that has none above the second.
 constexpr double open_side_cosine = 0.6, open_direction_cosine = 0.8;
-
-/// The cone's half-angle is 30 degrees. A narrower one could slip between the particles.
-constexpr double cone_cosine = 0.866, cone_sine = 0.5;
 
 static_assert(direction_count <= 32, "the directions of a leaf must fit one bit mask");
 
@@ -46,7 +44,7 @@ struct FindExits {
   {
     OpenSides& own = sides(leaf);
     if (has_bit(own.cones, d) && relaxed_load(own.is_on_surface) == 0 &&
-        cone_is_empty(leaf, directions[d])) {
+        sees_out(leaf, directions[d])) {
       relaxed_store(own.is_on_surface, 1);
     }
   }
@@ -146,34 +144,12 @@ struct FindExits {
     return best;
   }
 
-  KOKKOS_FUNCTION bool cone_is_empty(int leaf, Vec<Real> direction) const
+  KOKKOS_FUNCTION bool sees_out(int leaf, Vec<Real> direction) const
   {
-    Vec<Real> const apex = farthest(leaf, direction);
-    // The clearance is at most a point's distance from the cone, and is negative inside it.
-    auto const clearance = [&](Vec<Real> point) {
-      Vec<Real> const offset = point - apex;
-      return Real(cone_cosine) * norm(cross(offset, direction)) -
-             Real(cone_sine) * dot(offset, direction);
-    };
-    bool empty = true;
-    int particles_seen = tree.count_in(leaf);
-    int const nodes_seen = tree.walk([&](int /*index*/, Node<Real> const& node) {
-      Real const radius = norm(node.bounds.sides()) / 2;
-      Real const distance = clearance(node.bounds.middle());
-      if (distance >= radius) {
-        return Walk::past;
-      }
-      empty = distance >= -radius; // Otherwise the whole node lies inside the cone.
-      if (node.is_leaf()) {
-        for (int i = tree.starts(node.leaf()); i < tree.starts(node.leaf() + 1) && empty; ++i) {
-          ++particles_seen;
-          empty = clearance(tree.members(i).position) >= 0;
-        }
-      }
-      return empty ? Walk::into : Walk::stop;
-    });
-    tree.loops.note(nodes_seen + particles_seen);
-    return empty;
+    int turns = tree.count_in(leaf);
+    bool const is_empty = cone_is_empty(tree, farthest(leaf, direction), direction, turns);
+    tree.loops.note(turns);
+    return is_empty;
   }
 };
 

@@ -28,11 +28,11 @@ void choose_nodes_of_piles(ExecutionSpace const& space, ParticleChains<Real> con
 
 /// Labels the nodes at which paths end, and puts them on the front.
 template <class Real>
-void start_labels(ExecutionSpace const& space, ParticleChains<Real> const& chains, Front& front)
+void start_labels(ExecutionSpace const& space, ParticleChains<Real> const& chains,
+                  WorkList const& first)
 {
   ParticleGraph<Real> const& graph = chains.graph;
   Array<Real> const labels = chains.tau;
-  WorkList const first = front.next();
   counted::parallel_for(
       "moda::tree::first_labels", graph.tree.all_particles(space), KOKKOS_LAMBDA(Index index) {
         auto const place = static_cast<int>(index);
@@ -81,9 +81,9 @@ void relax_labels(ExecutionSpace const& space, ParticleChains<Real> const& chain
 /// The shorter steps that should replace a barred one are not always in the graph, so some nodes
 /// may have got no label. This frees their steps, and has their neighbours offer again.
 template <class Real>
-void free_stranded(ExecutionSpace const& space, ParticleChains<Real> const& chains, Front& front)
+void free_stranded(ExecutionSpace const& space, ParticleChains<Real> const& chains,
+                   WorkList const& first)
 {
-  WorkList const first = front.next();
   counted::parallel_for(
       "moda::tree::free_stranded", chains.graph.tree.all_particles(space),
       KOKKOS_LAMBDA(Index index) {
@@ -159,9 +159,9 @@ void take_cheapest_steps(ExecutionSpace const& space, ParticleChains<Real> const
 {
   choose_nodes_of_piles(space, chains);
   find_walls(space, chains.graph, chains.kappa, chains.walls);
-  start_labels(space, chains, front);
+  start_labels(space, chains, front.next());
   relax_labels(space, chains, front);
-  free_stranded(space, chains, front);
+  free_stranded(space, chains, front.next());
   relax_labels(space, chains, front);
 
   fill(space, chains.first_predecessor, chains.nobody);

@@ -1,5 +1,7 @@
 #include <moda/tree/shortest/particle_exits.hpp>
 
+#include <moda/tree/build/cones.hpp>
+
 namespace moda::detail {
 namespace {
 
@@ -40,7 +42,8 @@ struct FindParticleExit {
     // A flat surface lies up to 21 degrees from the nearest direction, which gives its particles a
     // cover of a quarter of the reach. A thicker cover may go on where the particle cannot see it.
     Real const reach = graph.node_sets(leaf).reach;
-    if (Real const cover = thinnest_cover(place, reach); cover <= reach / 3) {
+    Real const cover = thinnest_cover(place, reach);
+    if (cover <= reach / 3 && sees_out(place, reach)) {
       // The matter ends half a spacing beyond the outermost particle.
       graph.exits(place) = cover + graph.tree.spacing_in(leaf) / 2;
     }
@@ -66,6 +69,20 @@ struct FindParticleExit {
       thinnest = min(height, thinnest);
     }
     return thinnest;
+  }
+
+  /// A long leaf may reach from the surface to the edge of a dense clump deep inside, where the
+  /// next particles are out of reach. So a particle needs an empty cone beyond its own reach.
+  KOKKOS_FUNCTION bool sees_out(int place, Real reach) const
+  {
+    int turns = 0;
+    for (int n = 0; n < look_count; ++n) {
+      Vec<Real> const apex = graph.tree.members(place).position + reach * ways[n];
+      if (cone_is_empty(graph.tree, apex, ways[n], turns)) {
+        return true;
+      }
+    }
+    return false;
   }
 };
 

@@ -2,7 +2,7 @@
 //
 // A step reads the opacity only at its two ends, and the least path would seek out every place
 // where it can hop over a wall. So a step is barred if a much more opaque particle lies between its
-// ends. The path must then take shorter steps, which go through that particle.
+// ends, or if any particle lies where it counts on a void. The path must then take shorter steps.
 #pragma once
 
 #include <moda/tree/shortest/particle_graph.hpp>
@@ -13,6 +13,46 @@ namespace moda::detail {
 /// factor. A lower one would also bar the steps across a gradient that they resolve well.
 inline constexpr int wall_contrast = 3;
 
+/// Whether `test` holds for the leaf or for one that touches it. Only their particles bar a step.
+template <class Test>
+KOKKOS_FORCEINLINE_FUNCTION bool any_leaf_around(LeafGraph const& touching, int leaf,
+                                                 Test const& test)
+{
+  bool holds = test(leaf);
+  for (Index edge = touching.row_map(leaf); edge < touching.row_map(leaf + 1) && !holds; ++edge) {
+    holds = test(touching.entries(edge));
+  }
+  return holds;
+}
+
+/// The part of a step that is beyond the reach of both ends costs nothing. This tells whether a
+/// particle lies in the ball around that part, which extends to half a reach from each end. A
+/// smaller ball would often fit between the particles.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION bool has_false_void(ParticleGraph<Real> const& graph, int from, int to)
+{
+  int const leaf = graph.leaf_of(from);
+  Vec<Real> const start = graph.tree.members(from).position;
+  Vec<Real> const offset = graph.tree.members(to).position - start;
+  Real const length = norm(offset);
+  Real const reach = graph.node_sets(leaf).reach;
+  Real const both_reaches = reach + graph.node_sets(graph.leaf_of(to)).reach;
+  if (length <= both_reaches || length * length < clear_of_denormals<Real>) {
+    return false;
+  }
+  Real const radius = (length - both_reaches / 2) / 2;
+  Vec<Real> const centre = start + (reach / 2 + radius) / length * offset;
+  return any_leaf_around(graph.touching, leaf, [&](int other_leaf) {
+    NodeSet<Real> const& set = graph.node_sets(other_leaf);
+    for (int place = set.begin; place < set.end; ++place) {
+      if (squared(graph.tree.members(place).position - centre) < radius * radius) {
+        return true;
+      }
+    }
+    return false;
+  });
+}
+
 template <class Real>
 struct Walls {
   /// The highest opacity in each leaf, and in it together with the leaves that touch it.
@@ -20,15 +60,23 @@ struct Walls {
   /// The particles from which all ways out are barred. They may take any step.
   Array<std::uint8_t> is_stranded;
 
+  KOKKOS_FORCEINLINE_FUNCTION bool bar(ParticleGraph<Real> const& graph, Array<Real> const& kappa,
+                                       int from, int to) const
+  {
+    bool const misses_matter =
+        lie_across(graph, kappa, from, to) || has_false_void(graph, from, to);
+    return misses_matter && is_stranded(from) == 0;
+  }
+
   /// A particle lies between the ends of a step if it is closer to both than they are to each
-  /// other. Only those in the leaf of `from`, and in the leaves that touch it, count.
+  /// other.
   KOKKOS_FORCEINLINE_FUNCTION bool lie_across(ParticleGraph<Real> const& graph,
                                               Array<Real> const& kappa, int from, int to) const
   {
     auto const root = [&](int place) { return square_root(flushed<Real>(kappa(place))); };
     Real const limit = max(root(from) * root(to) * wall_contrast, smallest<Real>);
     int const leaf = graph.leaf_of(from);
-    if (most_opaque_around(leaf) <= limit || is_stranded(from) != 0) {
+    if (most_opaque_around(leaf) <= limit) {
       return false;
     }
 
@@ -51,13 +99,7 @@ struct Walls {
       }
       return false;
     };
-    LeafGraph const& touching = graph.touching;
-    bool is_barred = holds_wall(leaf);
-    for (Index edge = touching.row_map(leaf); edge < touching.row_map(leaf + 1) && !is_barred;
-         ++edge) {
-      is_barred = holds_wall(touching.entries(edge));
-    }
-    return is_barred;
+    return any_leaf_around(graph.touching, leaf, holds_wall);
   }
 };
 

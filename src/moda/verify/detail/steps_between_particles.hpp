@@ -56,6 +56,7 @@ public:
         continue;
       }
       double const reach = std::max(reach_of(leaf).low, reach_of(other.leaf).low);
+      double const covered = reach_of(leaf).low + reach_of(other.leaf).low;
       for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
         if (other.leaf != leaf && distance(place, other.place).high > reach) {
           continue;
@@ -64,7 +65,7 @@ public:
         double const cost =
             lengths.own.high * tree_.kappa(place) + lengths.next.high * tree_.kappa(other.place);
         faults_.expect(depth_at(place).low <= depth_at(other.place).high + cost ||
-                           may_be_barred(place, other.place, around),
+                           may_be_barred(place, other.place, covered, around),
                        "another step gives a particle a lower depth");
       }
     }
@@ -123,8 +124,9 @@ private:
     return around;
   }
 
-  /// Whether a much more opaque particle may lie between the ends of a step.
-  bool may_be_barred(int from, int to, std::vector<Neighbour> const& around) const
+  /// Whether a much more opaque particle may lie between the ends of a step. Any particle will do
+  /// if the step is longer than `covered`, the sum of the reaches.
+  bool may_be_barred(int from, int to, double covered, std::vector<Neighbour> const& around) const
   {
     auto const root = [&](int place) {
       return tree_.kappa(place) > CheckedTree<Real>::smallest ? std::sqrt(tree_.kappa(place)) : 0;
@@ -134,7 +136,8 @@ private:
     return std::any_of(around.begin(), around.end(), [&](Neighbour const& other) {
       bool const is_end = other.place == from || other.place == to;
       // Any particle of a pile may stand for it.
-      return !is_end && (tree_.kappa(other.place) > limit || is_pile(other.leaf)) &&
+      bool const may_be_wall = tree_.kappa(other.place) > limit || is_pile(other.leaf);
+      return !is_end && (may_be_wall || length > covered) &&
              distance(from, other.place).low < length && distance(to, other.place).low < length;
     });
   }
@@ -205,6 +208,8 @@ private:
     std::vector<Neighbour> const around = particles_around(leaf);
     Interval const spacing = neighbours_.spacing_in(leaf);
     for (int const place : places) {
+      faults_.expect(sees_out(place, reach_of(leaf).high),
+                     "a particle steps out, but others lie beyond it in every direction");
       Interval const cover = thinnest_cover(place, around, reach_of(leaf));
       Interval const length =
           tree_.as_stored({cover.low + spacing.low / 2, cover.high + spacing.high / 2});
@@ -212,6 +217,14 @@ private:
                          length.holds(tree_.step_of_particle(place).own_length),
                      "the step out of a particle does not end at the surface");
     }
+  }
+
+  /// Whether an empty cone starts at that height above the particle.
+  bool sees_out(int place, double height) const
+  {
+    return std::any_of(ways_out_.begin(), ways_out_.end(), [&](Position direction) {
+      return !surface_.cone_holds_particle(tree_.position(place) + height * direction, direction);
+    });
   }
 
   /// The least, over the ways out, of the greatest height among the particles that lie both within

@@ -45,6 +45,34 @@ public:
     return {reach - slack, reach + slack};
   }
 
+  /// The cone has a half-angle of 30 degrees.
+  bool cone_holds_particle(Position apex, Position direction) const
+  {
+    // This is a point's distance from the side of the cone, and is negative outside the cone.
+    auto const depth_in_cone = [&](Position point) {
+      Position const offset = point - apex;
+      return (dot(offset, direction) - std::sqrt(3.0) * norm(cross(offset, direction))) / 2;
+    };
+    // No coordinate is above 1, so the solver's rounding cannot hide a particle that lies this
+    // deep.
+    constexpr double certain_depth = 32 * epsilon;
+    auto const may_reach_in = [&](support::Bounds<Real> const& bounds) {
+      support::Bounds<double> const box = in_double(bounds);
+      return depth_in_cone(box.middle()) + norm(box.sides()) / 2 > certain_depth;
+    };
+    return hierarchy_.any_leaf(may_reach_in, [&](int leaf) {
+      if (!may_reach_in(tree_.leaf(leaf).bounds)) {
+        return false;
+      }
+      for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
+        if (depth_in_cone(tree_.position(place)) > certain_depth) {
+          return true;
+        }
+      }
+      return false;
+    });
+  }
+
   /// The cone starts at the outermost particle, or at any of those that tie for it.
   bool has_empty_cone(int leaf, Position direction) const
   {
@@ -103,34 +131,6 @@ private:
       }
     }
     return tree_.leaf_count() == 1;
-  }
-
-  /// The cone has a half-angle of 30 degrees.
-  bool cone_holds_particle(Position apex, Position direction) const
-  {
-    // This is a point's distance from the side of the cone, and is negative outside the cone.
-    auto const depth_in_cone = [&](Position point) {
-      Position const offset = point - apex;
-      return (dot(offset, direction) - std::sqrt(3.0) * norm(cross(offset, direction))) / 2;
-    };
-    // No coordinate is above 1, so the solver's rounding cannot hide a particle that lies this
-    // deep.
-    constexpr double certain_depth = 32 * epsilon;
-    auto const may_reach_in = [&](support::Bounds<Real> const& bounds) {
-      support::Bounds<double> const box = in_double(bounds);
-      return depth_in_cone(box.middle()) + norm(box.sides()) / 2 > certain_depth;
-    };
-    return hierarchy_.any_leaf(may_reach_in, [&](int leaf) {
-      if (!may_reach_in(tree_.leaf(leaf).bounds)) {
-        return false;
-      }
-      for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
-        if (depth_in_cone(tree_.position(place)) > certain_depth) {
-          return true;
-        }
-      }
-      return false;
-    });
   }
 
   CheckedTree<Real> const& tree_;
