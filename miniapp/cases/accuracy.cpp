@@ -53,17 +53,21 @@ std::string reason_to_distrust(Errors const& estimate)
 }
 
 /// A funnel or a hole may spoil the depth of a small region, which the mean does not show.
-void warn_if_poor(Request const& request, Errors const& errors, char const* items,
+void warn_if_poor(Request const& request, Description const& description, Errors const& errors,
                   Warnings& warnings)
 {
   constexpr double most_mean = 0.1;
   constexpr double most_p99 = 0.25;
   if (errors.mean > most_mean || errors.p99 > most_p99) {
+    bool const is_grid = description.discretisation == Discretisation::grid;
+    char const* const caveat =
+        description.has_estimated_density() ? ", though the estimated density biases it low" : "";
     warnings.add(
         concat("--method ", request.method.name,
                formatted(" is %.3g %% off in the mean on this input, and over %.3g %% in the "
                          "worst hundredth of the %s; use --method shortest",
-                         100 * errors.mean, 100 * errors.p99, items)));
+                         100 * errors.mean, 100 * errors.p99, is_grid ? "cells" : "particles"),
+               caveat));
   }
 }
 
@@ -109,8 +113,7 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
     warnings.add(concat("the estimate of accuracy may be far off, since ", doubt,
                         "; --accuracy exact compares every cell, and needs more memory"));
   }
-  bool const is_grid = the_case.description().discretisation == Discretisation::grid;
-  warn_if_poor(request, accuracy.errors, is_grid ? "cells" : "particles", warnings);
+  warn_if_poor(request, the_case.description(), accuracy.errors, warnings);
   return accuracy;
 }
 

@@ -113,8 +113,9 @@ void warn_of_sparse_particles(Description const& description, Measurement const&
   if (description.discretisation != Discretisation::particles) {
     return;
   }
-  double const escaping =
-      static_cast<double>(measurement.escape_cells) / static_cast<double>(description.cells);
+  Index const masked = measurement.summary.masked_particles;
+  double const escaping = static_cast<double>(measurement.escape_cells - masked) /
+                          static_cast<double>(std::max(description.cells - masked, Index{1}));
   if (escaping > 0.9) {
     warnings.add(
         formatted("%.0f %% of the particles lie at the surface, so their spacing sets tau, "
@@ -127,6 +128,15 @@ void warn_of_sparse_particles(Description const& description, Measurement const&
                         " crosses empty space of over ten smoothing lengths as if it were matter, "
                         "so tau is too high there; leave stray particles out, or mark them with "
                         "--escape-mask"));
+  }
+}
+
+/// The least path goes by the particles whose opacity is too low.
+void warn_of_noisy_density(Description const& description, Warnings& warnings)
+{
+  if (description.options.method == moda::Method::shortest && description.has_estimated_density()) {
+    warnings.add("the density is estimated and so is noisy, which makes --method shortest too low "
+                 "deep inside; use the simulation's own density if there is one");
   }
 }
 
@@ -175,6 +185,7 @@ Measurement measure(Request const& request, Case& the_case, Warnings& warnings)
   warn_of_boundaries(description, measurement, warnings);
   if (request.origin() != Origin::problem) {
     warn_of_sparse_particles(description, measurement, warnings);
+    warn_of_noisy_density(description, warnings);
     warn_of_flat_depth(request, description, measurement, warnings);
   }
   measurement.accuracy =

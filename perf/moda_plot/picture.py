@@ -81,6 +81,8 @@ class Plane:
         h = smoothing_lengths(points, self.result.h)
         near = np.flatnonzero(abs(points[:, normal] - self.middle[normal]) <= h / 2)
         self.chosen = near[:: 1 + len(near) // MOST_POINTS]
+        if len(self.chosen) < 3:
+            raise ValueError("fewer than three particles lie near the plane of the picture")
         flat = points[self.chosen][:, self.across]
         triangles = Triangulation(flat[:, 0], flat[:, 1])
         corners = triangles.triangles

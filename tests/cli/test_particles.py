@@ -77,6 +77,8 @@ def test_a_density_is_estimated_from_the_masses_in_a_header(moda, star):
     report = moda.json(*file, "--quantity", "density")
     assert report["estimated"] == ["density", "smoothing_length"]
     assert report["tau_max"] == pytest.approx(0.95, rel=0.15)
+    (warning,) = moda.json(*file, "--quantity", "density", "--method", "shortest")["warnings"]
+    assert warning.startswith("the density is estimated")
 
 
 def test_phantom_types_and_removed_particles(moda, star):
@@ -205,6 +207,14 @@ def test_a_stray_particle_is_pointed_out(moda, star):
 def test_a_sheet_that_is_all_surface_is_pointed_out(moda, star):
     sheet = snapshot(moda, {"xyz": star[0] * [1, 1, 1e-3], "kappa": star[1]})
     assert "of the particles lie at the surface" in moda.solve(*sheet)[1]
+
+
+def test_masked_particles_do_not_count_as_surface(moda):
+    points = np.random.default_rng(1).uniform(-1, 1, (60000, 3))
+    outside = np.linalg.norm(points, axis=1) > 0.55
+    assert outside.mean() > 0.9
+    file = snapshot(moda, {"xyz": points, "kappa": np.ones(len(points)), "out": 1 * outside})
+    assert moda.solve(*file, "--escape-mask", "out", "--method", "shortest")[1] == ""
 
 
 def test_an_opacity_of_zero_is_pointed_out(moda, star):

@@ -40,6 +40,8 @@ struct Summary {
   double missed_depth = 0;
   /// The particles whose first step is far longer than their smoothing length.
   Index stray_particles = 0;
+  /// The particles that the escape mask marks.
+  Index masked_particles = 0;
 };
 
 /// The cells whose depths are compared with those of `shortest`.

@@ -61,6 +61,11 @@ bool Description::is_shared_by(Decomposition way) const
   return decomposition == way && World::all().launched();
 }
 
+bool Description::has_estimated_density() const
+{
+  return std::find(estimated.begin(), estimated.end(), "density") != estimated.end();
+}
+
 int Description::bytes_per_value() const
 {
   if (precision == Precision::single) {

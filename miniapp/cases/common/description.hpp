@@ -83,6 +83,8 @@ struct Description {
 
   int bytes_per_value() const;
 
+  bool has_estimated_density() const;
+
   /// Takes the precision that was asked for, or else that of the input.
   void choose_precision(Request const& request, bool input_is_single);
 

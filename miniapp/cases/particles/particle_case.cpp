@@ -105,6 +105,9 @@ public:
       }
     }
     summary.stray_particles = World::all().most(count_stray_particles());
+    auto const mask = on_host(fields_.mask);
+    summary.masked_particles = std::count_if(mask.data(), mask.data() + mask.size(),
+                                             [](std::uint8_t mark) { return mark != 0; });
     if (input_.model && input_.model->has(ProblemInfo::exact_depth)) {
       summary.errors = errors_against_model(*input_.model, description().options.tau_boundary,
                                             fields_.positions, bin_of(tau_, 0));
