@@ -1,11 +1,12 @@
 #!/usr/bin/python3
 """Checks a new program's speed and memory against the release's. Run it on an idle machine.
 
-Unless two programs are named, it first builds the release and the current code. In each round
-the two programs solve a case one right after the other, so that a change in the machine's speed
-falls on both, and they take turns to go first. A figure is the median over the rounds of the new
-time over the old one, or for a speed-up of the old over the new. The exit status is 1 if a limit is
-missed, or if the two programs give different results.
+Unless two programs are named, it first clones the release into the folder build, and builds it and
+the current code. In each round the two programs solve a case one right after the other, so that a
+change in the machine's speed falls on both, and they take turns to go first. A figure is the median
+over the rounds of the new time over the old one, or for a speed-up of the old over the new. Each is
+printed with its limit. The exit status is 1 if a limit is missed, or if the two programs give
+different results. Results that have been corrected since the release are not compared with its own.
 """
 
 import argparse
@@ -188,11 +189,19 @@ def compare(comparison: Comparison, arguments: argparse.Namespace) -> list[Check
 
 def main() -> int:
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("old", type=to_program, metavar="OLD_PROGRAM", nargs="?")
-    parser.add_argument("new", type=to_program, metavar="NEW_PROGRAM", nargs="?")
+    parser.add_argument(
+        "old", type=to_program, metavar="OLD_PROGRAM", nargs="?", help="the moda to compare with"
+    )
+    parser.add_argument(
+        "new", type=to_program, metavar="NEW_PROGRAM", nargs="?", help="the moda to check"
+    )
     parser.add_argument("--rounds", type=int, default=5, help="pairs of runs for each case (5)")
     parser.add_argument("--threads", type=int, default=2, help="of every run (2)")
-    parser.add_argument("--only", default="", help="run the cases whose name holds this")
+    parser.add_argument(
+        "--only",
+        default="",
+        help="run the cases whose name holds this, such as default or speed-up",
+    )
     parser.add_argument(
         "--quick",
         action="store_true",

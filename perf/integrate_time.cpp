@@ -92,6 +92,8 @@ int main(int argc, char** argv)
     std::vector<std::string> const arguments(argv + 1, argv + argc);
     // The variable is the one way to set the threads that all versions of Kokkos share.
     setenv("KOKKOS_NUM_THREADS", std::to_string(option(arguments, "--threads", 2)).c_str(), 1);
+    // Kokkos 3 prints its warnings on standard output, where the JSON goes.
+    setenv("KOKKOS_DISABLE_WARNINGS", "1", 1);
     int no_arguments = 1;
     Kokkos::ScopeGuard const kokkos(no_arguments, argv);
     measure(option(arguments, "--n", 400), option(arguments, "--warmup", 1),
