@@ -6,16 +6,20 @@
 //
 // Walks cross into the cells of other threads, and two of them may meet. That does no harm. Every
 // thread finds the same result for a cell, and nobody reads more of a cell than its one value.
+// `finish_at_once` explains the one case in which a thread overwrites the result of another.
 #include <moda/grid/vector/stages.hpp>
 
 namespace moda::detail::vector {
 namespace {
 
+// A cell is `pending`, which is minus infinity, until it has a result. That is a depth or one of
+// the two values below. Adding a step changes none of the three, so they travel back along a chain.
+
 /// The result of a cell whose chain runs into a loop, has a dead end, or overflows.
 template <class Real>
 constexpr Real blocked = infinity<Real>;
 
-/// The result of a cell whose chain leads to a pending cell of another rank. Its sign bit is clear.
+/// The result of a cell whose chain leads to a pending cell of another rank.
 template <class Real>
 constexpr Real waiting = std::numeric_limits<Real>::quiet_NaN();
 

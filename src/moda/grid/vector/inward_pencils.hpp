@@ -31,6 +31,7 @@ struct InwardPencil {
   int diagonal() const { return planes.layer + rows.layer; }
 };
 
+/// Cuts an axis into ranges of up to `length` indices. Those below the centre come first.
 inline std::vector<InwardRange> inward_ranges(int extent, int centre, int length)
 {
   std::vector<InwardRange> ranges;
@@ -44,8 +45,8 @@ inline std::vector<InwardRange> inward_ranges(int extent, int centre, int length
   return ranges;
 }
 
-/// The held cell that is nearest to the centre of the whole grid. A mirror goes through that
-/// centre.
+/// The held cell that is nearest to the centre of the whole grid. No chain leaves through a mirror,
+/// so along a mirrored axis the centre is at the mirror.
 inline Cell centre_of(Domain const& domain)
 {
   Box const& box = domain.box;
@@ -73,8 +74,9 @@ struct InwardPencils {
       }
     }
 
-    // If each thread's share of the list begins at a face, the threads keep to their shares. They
-    // then find their rows in their own caches.
+    // Kokkos starts two threads on one half of the list each. If the centre is in the middle, both
+    // halves begin at a face, so the threads can keep to them and find their rows in their own
+    // caches. The halves are the low and high planes, or the low and high rows of a single plane.
     bool const has_equal_halves = centre.i == size.i / 2 && centre.j == size.j / 2;
     if (planned_threads(domain.space) > (has_equal_halves ? 2 : 1)) {
       std::stable_sort(list.begin(), list.end(),

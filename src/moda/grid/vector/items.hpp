@@ -19,8 +19,9 @@ inline int planned_threads(ExecutionSpace const& space)
 /// Items that save work for later ones are started in ascending order instead.
 enum class ItemOrder { any, ascending };
 
-/// One thread that records the times of ascending items stands in for many. They would run a batch
-/// of items at once, none of which finds the others done. So it takes each batch in reverse.
+/// With --item-times, one thread stands in for many, which would run a batch of items at once. An
+/// item would then not profit from the earlier ones of its batch, so they are made to come after
+/// it.
 inline Index in_reversed_batches(Index item, Index items, Index batch)
 {
   Index const first = item / batch * batch;
@@ -44,6 +45,7 @@ Index sum_over_items(ExecutionSpace const& space, std::string const& label, Inde
       label, UnevenRange(space, 0, items, Kokkos::ChunkSize(1)),
       [=, started = &started](Index item, Index& sum) {
         if (order == ItemOrder::ascending) {
+          // The thread takes the lowest item that nobody has started, whichever Kokkos gave it.
           item = Kokkos::atomic_fetch_add(started, Index{1});
           item = record != nullptr ? in_reversed_batches(item, items, batch) : item;
         }
