@@ -97,6 +97,18 @@ if(MODA_BUILD_PROGRAM)
   moda_run_tests(unit.miniapp moda_miniapp_tests)
 endif()
 
+# These programs are built against an installed package. This target is not built, and only gives
+# clang-tidy their flags.
+if(MODA_ENABLE_MPI AND MODA_ENABLE_IO AND MODA_ENABLE_TREE)
+  add_library(moda_host_programs OBJECT EXCLUDE_FROM_ALL
+    ../examples/moving_source.cpp
+    ../examples/time_steps.cpp
+    release/public_api.cpp
+  )
+  target_link_libraries(moda_host_programs PRIVATE moda::moda moda::mpi moda::io)
+  set_target_properties(moda_host_programs PROPERTIES UNITY_BUILD OFF)
+endif()
+
 if(MODA_ENABLE_MPI)
   # Open MPI needs leave to run as root, as in a container, and on more ranks than cores.
   set(mpi_environment OMPI_ALLOW_RUN_AS_ROOT=1 OMPI_ALLOW_RUN_AS_ROOT_CONFIRM=1
