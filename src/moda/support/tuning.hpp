@@ -61,7 +61,7 @@ struct Tuning {
   int words_per_item = 4096;
 
   /// A tile of the wavefront is up to this many rows squared.
-  int tile_rows = 16;
+  int tile_rows = 12;
 
   /// A turn of the wavefront should have this many tiles for each thread. To get them it gives up
   /// some of its order, and on a small grid it makes the tiles thinner, down to so many rows

@@ -253,9 +253,11 @@ KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil con
   auto depth_by_face = constant<Values>(infinity<double>);
   Values squares_on_edges = zero;
   Values squares_at_cell = zero;
+  MODA_UNROLL
   for (int axis = 0; axis < 3; ++axis) {
     Values on_edge = zero;
     Values at_cell = zero;
+    MODA_UNROLL
     for (int side = 2 * axis; side < 2 * axis + 2; ++side) {
       auto const& step = step_to_side(stencil, side);
       auto const near = edge_along(stencil, cell, step, one, depth_by_face);
