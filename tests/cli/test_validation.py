@@ -31,6 +31,15 @@ def test_a_picture_of_any_result(moda, form):
     assert "no bin 2" in moda.script("picture.py", "out.h5", "--bin", 2).stderr
 
 
+def test_a_picture_of_two_particles_is_refused_with_the_cause(moda):
+    moda.json("--particles", 2, "--output", "out.h5")
+    done = moda.script("picture.py", "out.h5")
+    assert done.returncode != 0
+    assert "fewer than three particles" in done.stderr
+    assert "Traceback" not in done.stderr
+    assert not (moda.folder / "tau.png").exists()
+
+
 def test_the_axes_can_be_given_a_unit(moda, blob):
     moda.tau(blob)
     pictures = []
