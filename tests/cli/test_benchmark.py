@@ -59,8 +59,10 @@ def test_the_repair_visits_a_blocked_cell_at_most_three_times(moda):
 
 
 @pytest.mark.parametrize("problem", ["collision", "white-dwarfs"])
-def test_no_thread_of_the_trees_build_has_a_long_loop(moda, problem):
-    report = moda.json("--problem", problem, "--particles", 1_200_000, "--repeat", 1)
+@pytest.mark.parametrize("method", ["moda", "shortest"])
+def test_no_thread_of_the_trees_build_has_a_long_loop(moda, problem, method):
+    case = ("--problem", problem, "--particles", 1_200_000, "--method", method)
+    report = moda.json(*case, "--repeat", 1)
     for stage in ("tree_build", "leaf_graph", "surface"):
         assert 0 < report["counts"][stage]["longest_loop"] <= 4096
 

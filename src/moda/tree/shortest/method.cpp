@@ -1,7 +1,5 @@
 #include <moda/tree/shortest/method.hpp>
 
-#include <moda/tree/shortest/particle_exits.hpp>
-
 namespace moda::detail {
 namespace {
 
@@ -33,7 +31,7 @@ void ShortestOnParticles<Real>::build(Tree<Real> const& tree, LeafGraph const& t
   graph.touching = touching;
   graph.escapes = escapes;
   connect_particles(space_, graph);
-  find_particle_exits(space_, graph, sides);
+  find_particle_exits(space_, graph, sides, exit_candidates_);
 
   chains_.kappa = kappa;
   make_room(space_, chains_);

@@ -1,8 +1,8 @@
 // The arrays of the method `shortest` on particles, and the order of its stages.
 #pragma once
 
-#include <moda/tree/build/surface.hpp>
 #include <moda/tree/shortest/particle_chains.hpp>
+#include <moda/tree/shortest/particle_exits.hpp>
 
 namespace moda::detail {
 
@@ -31,6 +31,7 @@ public:
 private:
   ExecutionSpace space_;
   ParticleChains<Real> chains_;
+  Array<ExitCandidate<Real>> exit_candidates_;
   Front front_;
   /// The numbers 0, 1, 2 and so on.
   Array<int> starts_;

@@ -25,28 +25,30 @@ Directions<Real, look_count> ways_to_look(Frame const& frame)
   return ways;
 }
 
+/// The bodies of the kernels of `find_particle_exits`.
 template <class Real>
-struct FindParticleExit {
+struct FindParticleExits {
   ParticleGraph<Real> graph;
   Array<OpenSides> sides;
   Directions<Real, look_count> ways;
 
-  KOKKOS_FUNCTION void operator()(Index index) const
+  /// The length that the particle's way through the surface would have. It is -1 if the particle is
+  /// masked, or lies too deep.
+  KOKKOS_FUNCTION Real length_out(int place) const
   {
-    auto const place = static_cast<int>(index);
     int const leaf = graph.leaf_of(place);
-    graph.exits(place) = -1;
     if (sides(leaf).is_on_surface == 0 || graph.escapes(place) != 0) {
-      return;
+      return -1;
     }
     // A flat surface lies up to 21 degrees from the nearest direction, which gives its particles a
     // cover of a quarter of the reach. A thicker cover may go on where the particle cannot see it.
     Real const reach = graph.node_sets(leaf).reach;
     Real const cover = thinnest_cover(place, reach);
-    if (cover <= reach / 3 && sees_out(place, reach)) {
-      // The matter ends half a spacing beyond the outermost particle.
-      graph.exits(place) = cover + graph.tree.spacing_in(leaf) / 2;
+    if (cover > reach / 3) {
+      return -1;
     }
+    // The matter ends half a spacing beyond the outermost particle.
+    return cover + graph.tree.spacing_in(leaf) / 2;
   }
 
   /// The cover in one direction is the height of the highest neighbour that lies in a ball on top
@@ -72,17 +74,21 @@ struct FindParticleExit {
   }
 
   /// A long leaf may reach from the surface to the edge of a dense clump deep inside, where the
-  /// next particles are out of reach. So a particle needs an empty cone beyond its own reach.
-  KOKKOS_FUNCTION bool sees_out(int place, Real reach) const
+  /// next particles are out of reach. So a candidate needs one empty cone beyond its own reach.
+  /// Each cone has a thread of its own, since its walk can be long. An empty one sets the exit.
+  KOKKOS_FUNCTION void try_cone(ExitCandidate<Real> const& candidate, int way) const
   {
-    int turns = 0;
-    for (int n = 0; n < look_count; ++n) {
-      Vec<Real> const apex = graph.tree.members(place).position + reach * ways[n];
-      if (cone_is_empty(graph.tree, apex, ways[n], turns)) {
-        return true;
-      }
+    Real& exit = graph.exits(candidate.place);
+    if (relaxed_load(exit) >= 0) {
+      return;
     }
-    return false;
+    Real const reach = graph.node_sets(graph.leaf_of(candidate.place)).reach;
+    Vec<Real> const apex = graph.tree.members(candidate.place).position + reach * ways[way];
+    int turns = 0;
+    if (cone_is_empty(graph.tree, apex, ways[way], turns)) {
+      relaxed_store(exit, candidate.length);
+    }
+    graph.tree.loops.note(turns);
   }
 };
 
@@ -90,15 +96,42 @@ struct FindParticleExit {
 
 template <class Real>
 void find_particle_exits(ExecutionSpace const& space, ParticleGraph<Real> const& graph,
-                         Array<OpenSides> const& sides)
+                         Array<OpenSides> const& sides, Array<ExitCandidate<Real>>& candidates)
 {
-  counted::parallel_for("moda::tree::find_particle_exits", graph.tree.uneven_particles(space),
-                        FindParticleExit<Real>{graph, sides, ways_to_look<Real>(graph.tree.frame)});
+  FindParticleExits<Real> const find{graph, sides, ways_to_look<Real>(graph.tree.frame)};
+  Array<Real> const exits = graph.exits;
+  counted::parallel_for(
+      "moda::tree::measure_covers", graph.tree.uneven_particles(space),
+      KOKKOS_LAMBDA(Index place) { exits(place) = find.length_out(static_cast<int>(place)); });
+
+  // This lists the candidates and clears their exits, which `try_cone` may then set again.
+  reserve(space, candidates, "moda::tree::exit_candidates", graph.tree.particle_count);
+  Index count = 0;
+  counted::parallel_scan(
+      "moda::tree::list_exit_candidates", graph.tree.all_particles(space),
+      KOKKOS_LAMBDA(Index place, Index & before, bool final) {
+        if (exits(place) < 0) {
+          return;
+        }
+        if (final) {
+          candidates(before) = {static_cast<int>(place), exits(place)};
+          exits(place) = -1;
+        }
+        ++before;
+      },
+      count);
+
+  UnevenRange const cones(space, 0, count * look_count,
+                          Kokkos::ChunkSize(tuning().chunk_items * look_count));
+  counted::parallel_for(
+      "moda::tree::try_particle_cones", cones, KOKKOS_LAMBDA(Index cone) {
+        find.try_cone(candidates(cone / look_count), static_cast<int>(cone % look_count));
+      });
 }
 
 template void find_particle_exits(ExecutionSpace const&, ParticleGraph<float> const&,
-                                  Array<OpenSides> const&);
+                                  Array<OpenSides> const&, Array<ExitCandidate<float>>&);
 template void find_particle_exits(ExecutionSpace const&, ParticleGraph<double> const&,
-                                  Array<OpenSides> const&);
+                                  Array<OpenSides> const&, Array<ExitCandidate<double>>&);
 
 } // namespace moda::detail

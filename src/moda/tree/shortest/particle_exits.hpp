@@ -9,9 +9,17 @@
 
 namespace moda::detail {
 
-/// Sets the exits of the graph, given what `find_surface` has left in `sides`.
+/// A particle whose cover is thin enough for a way out, and the length of that way.
+template <class Real>
+struct ExitCandidate {
+  int place;
+  Real length;
+};
+
+/// Sets the exits of the graph, given what `find_surface` has left in `sides`. The caller keeps
+/// `candidates` only so that the next build need not allocate them again.
 template <class Real>
 void find_particle_exits(ExecutionSpace const& space, ParticleGraph<Real> const& graph,
-                         Array<OpenSides> const& sides);
+                         Array<OpenSides> const& sides, Array<ExitCandidate<Real>>& candidates);
 
 } // namespace moda::detail
