@@ -51,7 +51,7 @@ struct ParticleChains {
 
   KOKKOS_FORCEINLINE_FUNCTION bool is_barred(int from, int to) const
   {
-    return walls.bar(graph, kappa, from, to);
+    return walls.bars(graph, kappa, from, to);
   }
 
   /// The step out of a particle that is masked, or has an exit.

@@ -25,9 +25,9 @@ KOKKOS_FORCEINLINE_FUNCTION bool any_leaf_around(LeafGraph const& touching, int 
   return holds;
 }
 
-/// The part of a step that is beyond the reach of both ends costs nothing. This tells whether a
-/// particle lies in the ball around that part, which extends to half a reach from each end. A
-/// smaller ball would often fit between the particles.
+/// The part of a step that is beyond the reach of both ends counts as a void, and costs nothing.
+/// This tells whether a particle lies in the ball around the void, which extends to half a reach
+/// from each end. A smaller ball would often fit between the particles.
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION bool has_false_void(ParticleGraph<Real> const& graph, int from, int to)
 {
@@ -60,18 +60,19 @@ struct Walls {
   /// The particles from which all ways out are barred. They may take any step.
   Array<std::uint8_t> is_stranded;
 
-  KOKKOS_FORCEINLINE_FUNCTION bool bar(ParticleGraph<Real> const& graph, Array<Real> const& kappa,
-                                       int from, int to) const
+  KOKKOS_FORCEINLINE_FUNCTION bool bars(ParticleGraph<Real> const& graph, Array<Real> const& kappa,
+                                        int from, int to) const
   {
-    bool const misses_matter =
-        lie_across(graph, kappa, from, to) || has_false_void(graph, from, to);
-    return misses_matter && is_stranded(from) == 0;
+    if (is_stranded(from) != 0) {
+      return false;
+    }
+    return has_wall(graph, kappa, from, to) || has_false_void(graph, from, to);
   }
 
   /// A particle lies between the ends of a step if it is closer to both than they are to each
   /// other.
-  KOKKOS_FORCEINLINE_FUNCTION bool lie_across(ParticleGraph<Real> const& graph,
-                                              Array<Real> const& kappa, int from, int to) const
+  KOKKOS_FORCEINLINE_FUNCTION bool has_wall(ParticleGraph<Real> const& graph,
+                                            Array<Real> const& kappa, int from, int to) const
   {
     auto const root = [&](int place) { return square_root(flushed<Real>(kappa(place))); };
     Real const limit = max(root(from) * root(to) * wall_contrast, smallest<Real>);
@@ -118,11 +119,9 @@ void find_walls(ExecutionSpace const& space, ParticleGraph<Real> const& graph,
       });
   counted::parallel_for(
       "moda::tree::most_opaque_around", graph.tree.all_leaves(space), KOKKOS_LAMBDA(Index leaf) {
-        LeafGraph const& touching = graph.touching;
         Real highest = walls.most_opaque(leaf);
-        for (Index edge = touching.row_map(leaf); edge < touching.row_map(leaf + 1); ++edge) {
-          highest = max(walls.most_opaque(touching.entries(edge)), highest);
-        }
+        for_each_neighbour(graph.touching, static_cast<int>(leaf),
+                           [&](int other) { highest = max(walls.most_opaque(other), highest); });
         walls.most_opaque_around(leaf) = highest;
       });
   fill(space, walls.is_stranded, 0);

@@ -10,8 +10,8 @@ namespace moda::detail {
 inline constexpr double least_projected_cosine = 0.7;
 
 /// Each end of a step stands for matter of its leaf's width, and the step crosses this many widths
-/// of each. A dense leaf is thus not smeared toward a far and thin one. The cap treats the rest of
-/// a long step, which crosses a gap between the particles, as a vacuum.
+/// of each. A dense leaf is thus not smeared toward a far and thin one. The rest of a long step
+/// crosses a void, and the cap makes it cost nothing.
 template <class Reals>
 KOKKOS_FORCEINLINE_FUNCTION Reals widths_crossed(Reals length, Reals both_widths)
 {
