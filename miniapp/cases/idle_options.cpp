@@ -42,7 +42,7 @@ std::vector<Rule> rules_for(Request const& request, Description const& descripti
        with_method + ", which has no better method to compare with"},
       {has_particles && !is_most_accurate && request.accuracy == AccuracyCheck::estimate,
        {"--accuracy"},
-       "on how many particles are compared: estimate takes them all, and not a sample"},
+       "on particles beyond turning the check on, since estimate compares every particle too"},
       {description.bins == 1, {"--paths"}, "on one bin"},
       {!request.needs_ye(), {"--ye"}, "on neutrinos that only scatter"},
       {request.problem.id != Problem::clumpy, {"--seed"}, "on any problem but clumpy"},

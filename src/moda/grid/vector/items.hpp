@@ -19,9 +19,9 @@ inline int planned_threads(ExecutionSpace const& space)
 /// Items that save work for later ones are started in ascending order instead.
 enum class ItemOrder { any, ascending };
 
-/// With --item-times, one thread stands in for many, which would run a batch of items at once. An
-/// item would then not profit from the earlier ones of its batch, so they are made to come after
-/// it.
+/// With --item-times, one thread times the items as if many threads ran them. Those would run a
+/// whole batch at once, so that no item could use the results of the earlier ones in its batch.
+/// Running each batch backward withholds those results in the same way.
 inline Index in_reversed_batches(Index item, Index items, Index batch)
 {
   Index const first = item / batch * batch;
