@@ -62,7 +62,7 @@ bool relies_on(Implementation implementation, support::TunedPart part)
   case Implementation::rays:
     return part == TunedPart::cell_kernels;
   case Implementation::tree:
-    return part == TunedPart::front || part == TunedPart::chunks;
+    return part == TunedPart::front || (part == TunedPart::chunks && !support::on_device);
   }
   return false;
 }

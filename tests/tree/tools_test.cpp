@@ -59,6 +59,15 @@ TEST_P(TreeTools, NoTuningChangesTheBits)
   EXPECT_EQ(star.depths<float>(), usual);
 }
 
+// No SYCL device has a work-group of this size.
+TEST_P(TreeTools, TheLargestChunkGivesTheSameBits)
+{
+  Cloud const star = star_of(3000);
+  std::vector<double> const usual = star.depths<float>();
+  Tuned const tuned([](auto& numbers) { numbers.chunk_items = 65536; });
+  EXPECT_EQ(star.depths<float>(), usual);
+}
+
 TEST_P(TreeTools, TheBuildCountsItsLaunches)
 {
   auto const particles = star_of(5000).particles<float>();

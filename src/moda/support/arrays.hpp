@@ -25,6 +25,13 @@ using UnevenRange =
     Kokkos::RangePolicy<ExecutionSpace, Kokkos::IndexType<Index>, Kokkos::Schedule<Kokkos::Dynamic>,
                         QuickLaunch, SmallBlocks>;
 
+/// A CPU thread takes `chunk` of the items at a time. SYCL makes the chunk its work-group, which
+/// fails to launch above the device's limit, so a device always gets the size of a block.
+inline UnevenRange in_chunks(ExecutionSpace const& space, Index items, int chunk)
+{
+  return {space, 0, items, Kokkos::ChunkSize(on_device ? largest_block : chunk)};
+}
+
 /// Leaves the memory untouched, so that the threads that use it are the first to touch it.
 template <class T>
 Array<T> allocate(ExecutionSpace const& space, std::string const& label, Index size)

@@ -127,7 +127,7 @@ inline Tuning& tuning()
 // ---- Numbers that the compiler must know, since they size arrays or unroll loops
 
 /// The most threads in a block of a GPU, for a cell tile, and under HIP for every kernel that has
-/// much work in an item.
+/// much work in an item. Under SYCL it is the work-group of such kernels of the tree.
 inline constexpr int largest_block = 256;
 
 /// A worker of the front gathers this many nodes before it puts them on a list. On a CPU each

@@ -24,8 +24,8 @@ struct Packet {
 
   static UnevenRange all_of(ExecutionSpace const& space, Tree<Real> const& tree)
   {
-    return {space, 0, divide_up(tree.leaf_count, width),
-            Kokkos::ChunkSize(divide_up(tuning().chunk_items, width))};
+    return in_chunks(space, divide_up(tree.leaf_count, width),
+                     divide_up(tuning().chunk_items, width));
   }
 
   /// The register of `value(leaf)`. The spare lanes repeat the last leaf.

@@ -183,8 +183,8 @@ Index find_surface(ExecutionSpace const& space, Tree<Real> const& tree, LeafGrap
       "moda::tree::find_open_sides", tree.all_leaves(space),
       KOKKOS_LAMBDA(Index leaf) { find.look_around(leaf); });
 
-  UnevenRange const cones(space, 0, Index{tree.leaf_count} * direction_count,
-                          Kokkos::ChunkSize(tuning().chunk_items * direction_count));
+  UnevenRange const cones = in_chunks(space, Index{tree.leaf_count} * direction_count,
+                                      tuning().chunk_items * direction_count);
   counted::parallel_for(
       "moda::tree::try_cones", cones,
       KOKKOS_LAMBDA(Index cone) { find.try_cone(cone / direction_count, cone % direction_count); });

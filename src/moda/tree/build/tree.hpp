@@ -141,13 +141,13 @@ struct Tree {
   /// The same for work that differs from one particle to the next.
   UnevenRange uneven_particles(ExecutionSpace const& space) const
   {
-    return {space, 0, particle_count, Kokkos::ChunkSize(tuning().chunk_items)};
+    return in_chunks(space, particle_count, tuning().chunk_items);
   }
 
   /// Walks differ in length, so threads take leaves as they become free.
   UnevenRange all_leaves(ExecutionSpace const& space) const
   {
-    return {space, 0, leaf_count, Kokkos::ChunkSize(tuning().chunk_items)};
+    return in_chunks(space, leaf_count, tuning().chunk_items);
   }
 };
 

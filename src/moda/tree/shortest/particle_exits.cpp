@@ -121,8 +121,7 @@ void find_particle_exits(ExecutionSpace const& space, ParticleGraph<Real> const&
       },
       count);
 
-  UnevenRange const cones(space, 0, count * look_count,
-                          Kokkos::ChunkSize(tuning().chunk_items * look_count));
+  UnevenRange const cones = in_chunks(space, count * look_count, tuning().chunk_items * look_count);
   counted::parallel_for(
       "moda::tree::try_particle_cones", cones, KOKKOS_LAMBDA(Index cone) {
         find.try_cone(candidates(cone / look_count), static_cast<int>(cone % look_count));
