@@ -102,7 +102,16 @@ def test_the_bandwidth_is_that_of_the_cells_which_the_solvers_hold(moda, options
 
 
 @pytest.mark.parametrize(
-    "options", ["", "--kernel plain --precision double", "--dim 2", "--problem collision"]
+    "options",
+    [
+        "",
+        "--kernel plain --precision double",
+        "--dim 2",
+        "--problem collision",
+        "--problem collision --leaf-size 2",
+        "--problem collision --method shortest",
+        "--problem collision --method shortest --precision double",
+    ],
 )
 def test_a_share_of_the_memory_is_what_the_run_then_takes(moda, options):
     run = (*options.split(), "--repeat", 1, "--memory")

@@ -9,13 +9,15 @@ namespace miniapp {
 inline double tree_bytes(Description const& description, moda::Options const& options,
                          Index particles)
 {
-  // It takes about 14 values for each particle and 100 for each leaf. The paths of `shortest` take
-  // 7 more for each particle.
-  double values_per_particle = 14 + 100.0 / leaf_size_of(options);
+  // These were measured on particles of equal mass. The terms that do not grow with the precision
+  // are indices and flags.
+  double const value = description.bytes_per_value();
+  double const per_leaf = 95 * value + 300;
+  double per_particle = 12 * value + 6 + per_leaf / leaf_size_of(options);
   if (options.method == moda::Method::shortest) {
-    values_per_particle += 7;
+    per_particle += 5 * value + 34;
   }
-  return static_cast<double>(particles) * values_per_particle * description.bytes_per_value();
+  return static_cast<double>(particles) * per_particle;
 }
 
 /// The bytes that so many `ranks` need together, of which one builds the tree.
