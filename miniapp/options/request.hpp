@@ -126,7 +126,9 @@ struct Request {
   // The boundaries.
   std::optional<EscapeLayer> escape_layer;
   std::string escape_mask;
-  std::vector<Index> mirror_axes;
+  /// The axes with a mirror at the low face, those with one at the high face, and the periodic
+  /// ones.
+  std::vector<Index> mirror_axes, mirror_high_axes, periodic_axes;
 
   // The solver.
   MethodInfo method = moda::info(moda::Method::moda);

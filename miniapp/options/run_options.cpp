@@ -152,6 +152,10 @@ void declare_boundary_options(CommandLine& line, Request& request)
               text_into(request.escape_mask));
   line.option("--mirror", "AXES", "Axes whose low face is a symmetry plane, as 0,1,2",
               wholes_into(request.mirror_axes, 0));
+  line.option("--mirror-high", "AXES", "Axes whose high face is a symmetry plane",
+              wholes_into(request.mirror_high_axes, 0));
+  line.option("--periodic", "AXES", "Axes whose two faces are joined",
+              wholes_into(request.periodic_axes, 0));
 }
 
 void declare_bin_options(CommandLine& line, Draft& draft)
@@ -326,8 +330,8 @@ std::vector<Neutrinos> neutrino_bins(Draft const& draft)
 
 void note_options_of_one_discretisation(CommandLine const& line, Request& request)
 {
-  request.grid_options =
-      given_among(line, {"--n", "--spacing", "--escape-layer", "--mirror", "--samples", "--fill"});
+  request.grid_options = given_among(line, {"--n", "--spacing", "--escape-layer", "--mirror",
+                                            "--mirror-high", "--samples", "--fill"});
   if (!request.method.has(MethodInfo::particles)) {
     request.grid_options.push_back(concat("--method ", request.method.name));
   }
