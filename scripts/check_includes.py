@@ -22,6 +22,7 @@ from pathlib import Path, PurePosixPath
 LIBRARY = {
     "core": "",
     "grid/geometry.hpp": "core",
+    "grid/mesh_geometry.hpp": "core",
     "tree/particles.hpp": "core",
     "mpi/block.hpp": "core",
     "support": "core",
@@ -40,7 +41,7 @@ LIBRARY = {
     "mpi": "core support bins mesh mpi/block.hpp grid grid/detail",
     "physics": "core",
     "verify": "core support grid/geometry.hpp tree/particles.hpp mpi/block.hpp",
-    "io": "core support support/files",
+    "io": "core support support/files grid/mesh_geometry.hpp",
     "io/formats": "core support support/files io io/detail",
     "io/formats/grids": "core support support/files io io/detail io/formats",
     ".": "core grid rays tree physics verify",

@@ -33,6 +33,7 @@ moda_add_library(moda_grid grid
   moda/core/options.cpp
   moda/front/front.cpp
   moda/grid/solver.cpp
+  moda/grid/detail/periodic_driver.cpp
   moda/grid/detail/solver_core.cpp
   moda/grid/stages/driver.cpp
   moda/mesh/box.cpp
@@ -68,7 +69,7 @@ moda_public_headers(
   moda/moda.hpp
   moda/core/error.hpp moda/core/index.hpp moda/core/methods.hpp moda/core/options.hpp
   moda/core/statistics.hpp moda/core/views.hpp
-  moda/grid/geometry.hpp moda/grid/solver.hpp
+  moda/grid/geometry.hpp moda/grid/mesh_geometry.hpp moda/grid/solver.hpp
   moda/rays/solver.hpp
   moda/tree/particles.hpp moda/tree/solver.hpp)
 

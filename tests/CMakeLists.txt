@@ -26,6 +26,7 @@ moda_add_tests(moda_tests
   grid/bins_test.cpp
   grid/denormals_test.cpp
   grid/eikonal_surface_test.cpp
+  grid/faces_test.cpp
   grid/fields_test.cpp
   grid/loops_test.cpp
   grid/methods_test.cpp

@@ -72,6 +72,7 @@ DemandByStage grid_demands(Report const& report)
       {"relaxation", {interior * relaxation.bytes, interior * relaxation.loads}},
       {"eikonal", {value + interior * 13 * value, interior * 4 * (4 * axes + 2)}},
       {"opacity_check", {value, 1}},
+      {"copy", {4 * value, 2}},
       {"mark_opacity", {3 * value, 1}},
       {"ray_marching", {steps * interior * 3 * value, steps * interior * 3 * ray_steps}},
       {"shared_tails", {steps * (value + interior * 2 * value), steps * (1 + 3 * interior)}},

@@ -39,7 +39,7 @@ TEST_P(HostCode, GhostZonesAreNeitherReadNorWritten)
   Triple const ghosts{2, 1, 3};
   Scene const padded(plus(scene.extents, ghosts, 2), [&](Triple cell) {
     Triple const own = plus(cell, ghosts, -1);
-    return scene.contains(own) ? scene.kappa[scene.place(own)] : -1;
+    return scene.contains(own) && scene.cell(scene.place(own)) == own ? scene.kappa[scene.place(own)] : -1;
   });
   auto const inner = [&](auto const& view) {
     auto const range = [&](int axis) {

@@ -37,7 +37,7 @@ class RandomRays : public testing::TestWithParam<unsigned> {
 protected:
   RandomRays()
   {
-    scene.mirror = {};
+    scene.mirror = scene.mirror_high = scene.periodic = {};
     scene.layer = {1, 2, 1};
   }
 

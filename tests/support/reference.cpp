@@ -6,6 +6,7 @@
 #include <cmath>
 #include <numeric>
 #include <queue>
+#include <utility>
 
 namespace testing_support {
 namespace {
@@ -44,10 +45,14 @@ std::vector<std::vector<Sample>> shells_of(Scene const& scene)
 {
   std::vector<int> axes;
   double widest = 0;
+  double diagonal = 0;
+  bool is_closed = true;
   for (int axis = 0; axis < 3; ++axis) {
     if (scene.extents[axis] > 1) {
       axes.push_back(axis);
       widest = std::max(widest, scene.spacing[axis]);
+      diagonal = std::hypot(diagonal, double(scene.extents[axis]) * scene.spacing[axis]);
+      is_closed &= scene.periodic[axis] || (scene.mirror[axis] && scene.mirror_high[axis]);
     }
   }
   auto const& o = scene.options;
@@ -63,7 +68,7 @@ std::vector<std::vector<Sample>> shells_of(Scene const& scene)
             std::lround(std::min(r, last) * unit[axis] / (scene.spacing[axis] / widest));
       }
     }
-    if (r >= last) {
+    if (r >= last || (is_closed && r * widest >= diagonal)) {
       return shells;
     }
   }
@@ -73,14 +78,29 @@ std::vector<std::vector<Sample>> shells_of(Scene const& scene)
 double weight(Scene const& scene, Triple cell)
 {
   for (int axis = 0; axis < 3; ++axis) {
-    if (scene.mirror[axis] && cell[axis] < 0) {
-      cell[axis] = scene.vertex_centred[axis] ? -cell[axis] : -1 - cell[axis];
+    Index const gap = scene.vertex_centred[axis] ? 0 : 1;
+    Index const last = scene.extents[axis] - 1;
+    while ((scene.mirror[axis] && cell[axis] < 0) ||
+           (scene.mirror_high[axis] && cell[axis] > last)) {
+      cell[axis] = cell[axis] < 0 ? -gap - cell[axis] : 2 * last + gap - cell[axis];
     }
   }
   if (!scene.contains(cell) || scene.escapes(cell)) {
     return 4096e100;
   }
   return 1 / std::max(scene.kappa[scene.place(cell)], 1e-100);
+}
+
+bool has_long_cells(Scene const& scene)
+{
+  std::vector<double> widths;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (scene.extents[axis] > 1) {
+      widths.push_back(scene.spacing[axis]);
+    }
+  }
+  std::sort(widths.begin(), widths.end());
+  return !widths.empty() && widths.back() > 2.02 * widths.front();
 }
 
 Vector direction_from(Scene const& scene, std::vector<std::vector<Sample>> const& shells,
@@ -111,7 +131,10 @@ Vector direction_from(Scene const& scene, std::vector<std::vector<Sample>> const
       return norm(mean) / (best - own) < double(clearest.size()) / 4 ? Vector{} : mean;
     }
     Vector const least = in_space(scene, clearest.front());
-    return dot(mean, least) >= scene.options.cos_limit * norm(mean) * norm(least) ? mean : least;
+    double const widest_angle =
+        std::acos(scene.options.cos_limit) * (has_long_cells(scene) ? 2 : 1);
+    double const cos_limit = std::cos(std::min(widest_angle, M_PI));
+    return dot(mean, least) >= cos_limit * norm(mean) * norm(least) ? mean : least;
   }
   return {};
 }
@@ -173,12 +196,13 @@ std::vector<Triple> const& all_steps()
   return steps;
 }
 
-Triple best_aligned(Vector const& direction, std::vector<Triple> const& steps)
+Triple best_aligned(Vector const& direction, std::vector<Triple> const& steps, Vector const& widths)
 {
   Triple best{};
   double largest = 0;
   for (Triple const& step : steps) {
-    Vector const d{double(step[0]), double(step[1]), double(step[2])};
+    Vector const d{double(step[0]) * widths[0], double(step[1]) * widths[1],
+                   double(step[2]) * widths[2]};
     if (double const cosine = dot(d, direction) / norm(d); cosine > largest) {
       largest = cosine;
       best = step;
@@ -208,13 +232,14 @@ std::vector<Triple> searched_steps(Scene const& scene)
       continue;
     }
     Vector direction = direction_from(scene, shells, cell);
-    for (int axis = 0; axis < 3; ++axis) {
-      direction[axis] /= scene.spacing[axis];
+    Vector widths = scene.spacing;
+    for (int axis = 0; axis < 3 && !has_long_cells(scene); ++axis) {
+      direction[axis] /= std::exchange(widths[axis], 1);
     }
     std::vector<Triple> inside;
     std::copy_if(all_steps().begin(), all_steps().end(), std::back_inserter(inside),
                  [&](Triple step) { return scene.contains(plus(cell, step)); });
-    steps[i] = best_aligned(direction, inside);
+    steps[i] = best_aligned(direction, inside, widths);
   }
   return steps;
 }

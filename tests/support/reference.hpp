@@ -8,8 +8,10 @@ namespace testing_support {
 /// The 98 steps.
 std::vector<Triple> const& all_steps();
 
-/// By trying each of `steps`. It is zero if none makes an acute angle with the direction.
-Triple best_aligned(std::array<double, 3> const& direction, std::vector<Triple> const& steps);
+/// By trying each of `steps`, in cells of these widths. It is zero if none makes an acute angle
+/// with the direction.
+Triple best_aligned(std::array<double, 3> const& direction, std::vector<Triple> const& steps,
+                    std::array<double, 3> const& widths = {1, 1, 1});
 
 double cost(Scene const& scene, Triple from, Triple step);
 

@@ -4,6 +4,7 @@
 
 #include <cmath>
 #include <random>
+#include <utility>
 
 namespace testing_support {
 
@@ -14,10 +15,21 @@ Scene::Scene(Triple shape, std::function<double(Triple)> const& opacity) : exten
   }
 }
 
+Index Scene::place(Triple cell) const
+{
+  Index place = 0;
+  for (int axis = 0; axis < 3; ++axis) {
+    Index const extent = extents[axis];
+    place =
+        place * extent + (periodic[axis] ? (cell[axis] % extent + extent) % extent : cell[axis]);
+  }
+  return place;
+}
+
 bool Scene::contains(Triple cell) const
 {
   for (int axis = 0; axis < 3; ++axis) {
-    if (cell[axis] < 0 || cell[axis] >= extents[axis]) {
+    if (!periodic[axis] && (cell[axis] < 0 || cell[axis] >= extents[axis])) {
       return false;
     }
   }
@@ -28,8 +40,8 @@ bool Scene::escapes(Triple cell) const
 {
   for (int axis = 0; axis < 3; ++axis) {
     bool const low = cell[axis] < layer[axis] && !mirror[axis];
-    bool const high = cell[axis] >= extents[axis] - layer[axis];
-    if ((extents[axis] > 1 || size() == 1) && (low || high)) {
+    bool const high = cell[axis] >= extents[axis] - layer[axis] && !mirror_high[axis];
+    if ((extents[axis] > 1 || size() == 1) && !periodic[axis] && (low || high)) {
       return true;
     }
   }
@@ -87,12 +99,21 @@ Scene random_scene(unsigned seed)
   for (bool& flag : scene.vertex_centred) {
     flag = below(2) == 0;
   }
+  // Without a mask, one high face stays open as the way out.
+  bool has_way_out = masked;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (shape[axis] > 1 && std::exchange(has_way_out, true)) {
+      scene.mirror_high[axis] = below(4) == 0;
+      scene.periodic[axis] = !scene.mirror[axis] && !scene.mirror_high[axis] && below(2) == 0;
+    }
+  }
   return scene;
 }
 
 void remove_ties(Scene& scene)
 {
-  scene.spacing = {0.93, 1.0, 1.17};
+  bool const has_long_cells = scene.spacing[0] > 1.5;
+  scene.spacing = {0.93, has_long_cells ? 0.21 : 1.0, 1.17};
   scene.options.samples = 64;
   for (Index i = 0; i < scene.size(); ++i) {
     scene.kappa[i] =

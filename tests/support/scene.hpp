@@ -22,7 +22,7 @@ inline Triple plus(Triple a, Triple b, Index times = 1)
 struct Scene {
   Triple extents{};
   std::array<double, 3> spacing{1, 1, 1};
-  std::array<bool, 3> mirror{};
+  std::array<bool, 3> mirror{}, mirror_high{}, periodic{};
   std::array<bool, 3> vertex_centred{};
   Triple layer{1, 1, 1};
   /// In C order. The mask may be empty.
@@ -33,7 +33,8 @@ struct Scene {
   Scene(Triple shape, std::function<double(Triple)> const& opacity);
 
   Index size() const { return extents[0] * extents[1] * extents[2]; }
-  Index place(Triple cell) const { return (cell[0] * extents[1] + cell[1]) * extents[2] + cell[2]; }
+  /// A cell may lie any number of periods beyond a periodic face, here and below.
+  Index place(Triple cell) const;
   Triple cell(Index i) const
   {
     return {i / extents[2] / extents[1], i / extents[2] % extents[1], i % extents[2]};

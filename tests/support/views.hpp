@@ -63,6 +63,8 @@ inline moda::GridGeometry<3> geometry_of(Scene const& scene)
   moda::GridGeometry<3> geometry(scene.extents);
   geometry.spacing = scene.spacing;
   geometry.mirror = scene.mirror;
+  geometry.mirror_high = scene.mirror_high;
+  geometry.periodic = scene.periodic;
   geometry.vertex_centred = scene.vertex_centred;
   geometry.escape_layer = scene.layer;
   if (!scene.mask.empty()) {

@@ -77,10 +77,10 @@ ResultTraits traits_of_result(Request const& request, Description const& descrip
 bool suits_a_sample(Request const& request, Description const& description,
                     std::array<Index, 3> const& extents)
 {
-  // The paths of the sample would leave a rank's block.
+  // The paths of the sample would leave a rank's block, and cross no periodic face.
   bool const is_in_blocks =
       description.is_shared_by(Decomposition::halo) && World::all().size() > 1;
-  if (is_in_blocks || request.accuracy == AccuracyCheck::exact) {
+  if (is_in_blocks || !request.periodic_axes.empty() || request.accuracy == AccuracyCheck::exact) {
     return false;
   }
   // A path is about as long as an axis, so in a long, thin grid a sample would save nothing.

@@ -16,6 +16,17 @@ Index cells_in_layer(EscapeLayer layer, Index extent)
   return std::llround(layer.amount);
 }
 
+std::vector<Index> axis_flags(char const* option, std::vector<Index> const& axes, std::size_t count)
+{
+  std::vector<Index> is_named(count, 0);
+  for (Index const axis : axes) {
+    require(axis < static_cast<Index>(count), option, " names axis ", axis,
+            ", but the grid has axes 0 to ", count - 1);
+    is_named[axis] = 1;
+  }
+  return is_named;
+}
+
 } // namespace
 
 std::vector<int> GridLayout::long_axes() const
@@ -55,12 +66,13 @@ void GridLayout::set_boundaries(Request const& request, EscapeLayer default_laye
   for (Index const extent : shape) {
     escape_layer.push_back(cells_in_layer(request.escape_layer.value_or(default_layer), extent));
   }
-  mirror.assign(shape.size(), 0);
+  mirror = axis_flags("--mirror", request.mirror_axes, shape.size());
+  mirror_high = axis_flags("--mirror-high", request.mirror_high_axes, shape.size());
+  periodic = axis_flags("--periodic", request.periodic_axes, shape.size());
   mirror_plane.assign(shape.size(), 0);
-  for (Index const axis : request.mirror_axes) {
-    require(axis < static_cast<Index>(shape.size()), "--mirror names axis ", axis,
-            ", but the grid ", tuple_text(shape), " has axes 0 to ", shape.size() - 1);
-    mirror[axis] = 1;
+  for (Index const axis : request.periodic_axes) {
+    require(mirror[axis] + mirror_high[axis] == 0, "axis ", axis,
+            " cannot be periodic and have a mirror too");
   }
 }
 
@@ -93,6 +105,8 @@ moda::GridGeometry<3> GridLayout::geometry() const
     result.spacing[to] = spacing[from];
     result.escape_layer[to] = escape_layer[from];
     result.mirror[to] = mirror[from] != 0;
+    result.mirror_high[to] = mirror_high[from] != 0;
+    result.periodic[to] = periodic[from] != 0;
     result.vertex_centred[to] = mirror_plane[from] != std::floor(mirror_plane[from]);
     ++to;
   }
@@ -103,11 +117,10 @@ void GridLayout::describe(Description& description) const
 {
   description.shape = shape;
   description.cells = cells_of(Block{{}, geometry().extents});
-  description.geometry = {{"spacing", spacing},
-                          {"corner", corner},
-                          {"escape_layer", escape_layer},
-                          {"mirror", mirror},
-                          {"mirror_plane", mirror_plane}};
+  description.geometry = {{"spacing", spacing},           {"corner", corner},
+                          {"escape_layer", escape_layer}, {"mirror", mirror},
+                          {"mirror_plane", mirror_plane}, {"mirror_high", mirror_high},
+                          {"periodic", periodic}};
 
   std::vector<int> const axes = long_axes();
   PictureGrid& picture = description.picture;

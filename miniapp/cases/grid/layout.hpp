@@ -15,9 +15,10 @@ struct GridLayout {
   /// The low corner of the first cell.
   std::vector<double> corner;
   std::vector<Index> escape_layer;
-  /// This is 1 where the low face is a mirror, and else 0.
-  std::vector<Index> mirror;
-  /// The distance of a mirror from the low face, in cells. The whole cells behind it are ghost
+  /// These are 1 where the low face is a mirror, where the high one is, and where the axis is
+  /// periodic. Elsewhere they are 0.
+  std::vector<Index> mirror, mirror_high, periodic;
+  /// The distance of a low mirror from the low face, in cells. The whole cells behind it are ghost
   /// cells, which are not solved. With half a cell more, it passes through the centres of the first
   /// that are.
   std::vector<double> mirror_plane;
@@ -29,7 +30,7 @@ struct GridLayout {
   /// is empty if their number fits none of these.
   std::vector<double> per_axis(std::vector<double> const& values) const;
 
-  /// Sets the escape layer, and puts the mirrors at the low faces.
+  /// Sets the escape layer, and the mirrors and periodic axes that the request names.
   void set_boundaries(Request const& request, EscapeLayer default_layer);
 
   /// The ghost cells on an axis of the dataset, and on each of the solver's.

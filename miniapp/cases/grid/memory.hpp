@@ -24,6 +24,9 @@ inline double solver_bytes(Request const& request, Description const& descriptio
   if (request.method.method == moda::Method::eikonal) {
     bytes += field;
   }
+  if (!request.periodic_axes.empty() && !description.is_shared_by(Decomposition::halo)) {
+    bytes += 2 * field; // It solves copies that have a halo.
+  }
   // Local rays have no successors, but they copy both fields into arrays with margins.
   if (request.method.rays == moda::Rays::local || request.method.rays == moda::Rays::local_shared) {
     // A margin is as wide as the longest step, and along the rows one SIMD register wider.

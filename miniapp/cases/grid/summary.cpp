@@ -34,13 +34,16 @@ double neutrinosphere_radius(GridBlock const& block, Field<Real> const& tau)
   moda::GridGeometry<3> const& grid = block.geometry;
   std::vector<int> const axes = present_axes(grid);
   Kokkos::Array<Index, 3> first_with_image{};
+  Kokkos::Array<Index, 3> end_with_image{};
   double cell_volume = 1;
   for (int axis = 0; axis < 3; ++axis) {
-    first_with_image[axis] = grid.extents[axis];
     if (std::count(axes.begin(), axes.end(), axis) != 0) {
       cell_volume *= grid.spacing[axis];
-      if (grid.mirror[axis]) {
-        first_with_image[axis] = grid.vertex_centred[axis] ? 1 : 0;
+      if (grid.mirror[axis] || grid.mirror_high[axis]) {
+        // Between two mirrors the images have no end, so only the low one counts.
+        Index const on_plane = grid.vertex_centred[axis] ? 1 : 0;
+        first_with_image[axis] = grid.mirror[axis] ? on_plane : 0;
+        end_with_image[axis] = grid.extents[axis] - (grid.mirror[axis] ? 0 : on_plane);
       }
     }
   }
@@ -48,7 +51,7 @@ double neutrinosphere_radius(GridBlock const& block, Field<Real> const& tau)
   Index const trapped_cells = support::reduce_over<Kokkos::Sum<Index>>(
       "moda::app::count_trapped", block.own_cells(), KOKKOS_LAMBDA(Cell cell, Index & count) {
         auto const copies = [&](int axis, int index) {
-          return index >= first_with_image[axis] ? 2 : 1;
+          return index >= first_with_image[axis] && index < end_with_image[axis] ? 2 : 1;
         };
         if (at(tau, cell) > neutrinosphere_depth) {
           Cell const place = origin + cell;

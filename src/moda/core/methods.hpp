@@ -26,7 +26,7 @@ struct MethodInfo {
     paths = 1U << 1U,
     /// Every path is the cheapest that its steps allow.
     least_cost = 1U << 2U,
-    /// It takes mirror faces.
+    /// It takes mirror faces and periodic axes.
     mirrors = 1U << 3U,
     /// It runs on blocks with halos, in mpi::HaloSolver.
     halos = 1U << 4U,

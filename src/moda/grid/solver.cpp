@@ -78,7 +78,9 @@ auto GridSolver<Real, Dim>::path(CellIndex const& start) const -> std::vector<Ce
       return cells;
     }
     for (int axis = 0; axis < Dim; ++axis) {
-      cell[axis] += successor_step<Dim>(successor)[axis];
+      // Only a step across a periodic face leaves the range of an index.
+      Index const extent = bytes.extents[3 - Dim + axis];
+      cell[axis] = (cell[axis] + successor_step<Dim>(successor)[axis] + extent) % extent;
     }
     cells.push_back(cell);
   }

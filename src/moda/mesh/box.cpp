@@ -15,6 +15,8 @@ void Box::validate() const
     require(std::isfinite(spacing[axis]) && spacing[axis] > 0,
             "the spacing must be positive and finite, not ", text(spacing));
     require(escape_layer[axis] >= 0, "the escape layer cannot be negative: ", text(escape_layer));
+    require(!periodic[axis] || !(mirror[axis] || mirror_high[axis]), "axis ", axis - (3 - dim),
+            " cannot be periodic and have a mirror too");
     count *= static_cast<double>(extents[axis]);
   }
   require(count <= 0x1p40, "a grid can have at most 2^40 cells, but this one has ", text(extents));

@@ -24,10 +24,13 @@ struct Box {
   /// The extents of the cells that this process holds.
   PerAxis<Index> extents;
   PerAxis<double> spacing;
-  PerAxis<bool> mirror;
+  /// The mirrors at the low faces and at the high ones.
+  PerAxis<bool> mirror, mirror_high;
+  PerAxis<bool> periodic;
   PerAxis<bool> vertex_centred;
   PerAxis<Index> escape_layer;
-  /// The extents of the whole grid, and the place in it of the first cell that is held.
+  /// The extents of the whole grid, and the place in it of the first cell that is held. On a
+  /// periodic axis the halo may reach beyond the grid, so that place may be negative.
   PerAxis<Index> whole = extents, origin{};
   /// The extents of the cells that this process solves, and the first of them among those held.
   PerAxis<Index> own = extents, own_first{};
@@ -39,11 +42,22 @@ struct Box {
         extents(three_axes(geometry.extents, Index{1})),
         spacing(three_axes(geometry.spacing, geometry.spacing[0])),
         mirror(three_axes(geometry.mirror, false)),
+        mirror_high(three_axes(geometry.mirror_high, false)),
+        periodic(three_axes(geometry.periodic, false)),
         vertex_centred(three_axes(geometry.vertex_centred, false)),
         escape_layer(three_axes(geometry.escape_layer, Index{0}))
   {
     validate();
+    for (int axis = 0; axis < 3; ++axis) {
+      if (extents[axis] == 1) { // The axis is absent, so nothing lies beyond it.
+        mirror_high[axis] = false;
+        periodic[axis] = false;
+      }
+    }
   }
+
+  bool is_open_below(int axis) const { return !mirror[axis] && !periodic[axis]; }
+  bool is_open_above(int axis) const { return !mirror_high[axis] && !periodic[axis]; }
 
   /// The largest spacing among the axes that have more than one cell.
   double widest_spacing() const;

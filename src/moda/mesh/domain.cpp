@@ -14,10 +14,15 @@ CellSet find_interior(ExecutionSpace const& space, Box const& box,
     // none.
     Index const extent = box.whole[axis];
     bool const has_faces = extent > 1 || box.whole == PerAxis<Index>{1, 1, 1};
-    Index const high_layer = has_faces ? min(box.escape_layer[axis], extent) : 0;
-    Index const low_layer = box.mirror[axis] ? 0 : high_layer;
-    first[axis] = low_layer - box.origin[axis];
-    count[axis] = max<Index>(extent - low_layer - high_layer, 0);
+    Index const layer = has_faces ? min(box.escape_layer[axis], extent) : 0;
+    Index const low_layer = box.mirror[axis] ? 0 : layer;
+    Index const high_layer = box.mirror_high[axis] ? 0 : layer;
+    if (box.periodic[axis]) {
+      count[axis] = box.extents[axis];
+    } else {
+      first[axis] = low_layer - box.origin[axis];
+      count[axis] = max<Index>(extent - low_layer - high_layer, 0);
+    }
   }
   AxisOrder const order{};
   Cell const size = order.cell(box.extents);
@@ -128,7 +133,8 @@ Domain::Domain(ExecutionSpace const& instance, Box const& held,
   });
   escape_cells = ranks->sum(volume(order.cell(box.own)) - count_cells(space, own_interior));
   require(escape_cells > 0,
-          "no cell escapes; give an escape layer of at least one cell, or a mask that marks some");
+          "no cell escapes, so there is no way out; give an escape layer of at least one cell at a "
+          "face that is neither a mirror nor periodic, or a mask that marks some cells");
 }
 
 void Domain::transpose(AxisOrder new_order)

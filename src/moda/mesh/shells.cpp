@@ -33,6 +33,21 @@ std::vector<Point> unit_points(std::vector<int> const& axes, int count)
   return points;
 }
 
+/// An offset that fits an int, and leads to the same place as so many cells do.
+int offset_of(double cells, Box const& box, int axis)
+{
+  auto const extent = static_cast<double>(box.whole[axis]);
+  if (box.is_open_below(axis) || box.is_open_above(axis)) {
+    // Twice the extent is outside even after a reflection.
+    return static_cast<int>(std::clamp(cells, -2 * extent, 2 * extent));
+  }
+  // The cells repeat. Only a huge offset is reduced, so that points in different images of a cell
+  // stay different samples.
+  bool const shares_ends = box.mirror[axis] && box.vertex_centred[axis];
+  double const period = 2 * (shares_ends ? extent - 1 : extent);
+  return static_cast<int>(std::abs(cells) < 0x1p29 ? cells : std::fmod(cells, period));
+}
+
 /// Rounds the points on a sphere to cells. The radius counts cells of the widest spacing.
 ExactShell round_to_cells(std::vector<Point> const& points, int radius, Box const& box,
                           std::vector<int> const& axes)
@@ -48,9 +63,7 @@ ExactShell round_to_cells(std::vector<Point> const& points, int radius, Box cons
     for (int const axis : axes) {
       double const width = box.spacing[axis] / widest;
       double const cells = std::round(radius * point[axis] / width);
-      // An offset of twice the extent is outside even after a reflection, and it fits an int.
-      auto const outside = static_cast<double>(2 * box.whole[axis]);
-      offset[axis] = static_cast<int>(std::clamp(cells, -outside, outside));
+      offset[axis] = offset_of(cells, box, axis);
       position[axis] = cells * width;
     }
     ExactSample& sample = samples[offset];
@@ -95,17 +108,28 @@ void sort_into_groups(ExactShell& shell)
   }
 }
 
-/// Whether a sample lies beyond a high face, even from the first cell. No high face is a mirror.
-bool leaves_the_grid(ExactShell const& shell, Box const& box)
+/// Whether no larger shell is needed. That is so if a sample lies beyond an open face, even from
+/// the farthest cell. A grid with no open face is searched as far as its diagonal is long.
+bool is_last_shell(ExactShell const& shell, int radius, Box const& box,
+                   std::vector<int> const& axes)
 {
-  for (ExactSample const& sample : shell) {
-    for (int axis = 0; axis < 3; ++axis) {
-      if (sample.offset[axis] >= box.whole[axis]) {
+  bool has_open_face = false;
+  double diagonal = 0;
+  for (int const axis : axes) {
+    Index const extent = box.whole[axis];
+    diagonal = std::hypot(diagonal, static_cast<double>(extent) * box.spacing[axis]);
+    if (!box.is_open_above(axis) && !box.is_open_below(axis)) {
+      continue;
+    }
+    has_open_face = true;
+    int const outward = box.is_open_above(axis) ? 1 : -1;
+    for (ExactSample const& sample : shell) {
+      if (outward * sample.offset[axis] >= extent) {
         return true;
       }
     }
   }
-  return false;
+  return !has_open_face && radius * box.widest_spacing() >= diagonal;
 }
 
 /// The paper tries every radius. Growth by a quarter keeps a flat field from costing a shell for
@@ -152,7 +176,7 @@ std::vector<std::vector<Sample<Real>>> make_shells(Box const& box, AxisOrder ord
       shell.push_back({order.cell(sample.offset), to_vec<Real>(sample.direction),
                        to_vec<Real>(sample.point_sum)});
     }
-    if (radius == limit || leaves_the_grid(exact, box)) {
+    if (radius == limit || is_last_shell(exact, radius, box, axes)) {
       return shells;
     }
     radius = std::min(next_radius(radius, options.paper), limit);

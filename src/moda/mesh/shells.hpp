@@ -27,7 +27,7 @@ struct Sample {
 inline constexpr int sample_group = 8;
 
 /// The samples of each shell, from the smallest shell up. The last shell has the largest radius
-/// that the options allow, or else it leaves the grid from every cell.
+/// that the options allow, or else it reaches past the whole grid from every cell.
 template <class Real>
 std::vector<std::vector<Sample<Real>>> make_shells(Box const& box, AxisOrder order,
                                                    Options const& options);

@@ -12,7 +12,7 @@ bool is_allowed(PerAxis<Index> const& step, Box const& box, Method method)
 {
   Index length_squared = 0;
   for (int axis = 0; axis < 3; ++axis) {
-    if (std::abs(step[axis]) >= box.whole[axis]) {
+    if (std::abs(step[axis]) >= box.whole[axis] && !box.periodic[axis]) {
       return false;
     }
     length_squared += step[axis] * step[axis];

@@ -40,7 +40,8 @@ PerAxis<Index> halo_widths(Box const& whole, Options const& options)
   for (auto const& shell : moda::detail::make_shells<double>(whole, {}, capped(options))) {
     PerAxis<Index> const reach = detail::AxisOrder{}.per_axis(reach_of(shell));
     for (int axis = 0; axis < 3; ++axis) {
-      widths[axis] = std::max(widths[axis], reach[axis]);
+      // A halo as wide as a period holds every cell of a periodic axis.
+      widths[axis] = std::max(widths[axis], std::min(reach[axis], whole.whole[axis]));
     }
   }
   return widths;
@@ -53,7 +54,12 @@ Block3 held_block(Box const& whole, Block3 const& own, PerAxis<Index> const& wid
     // The rank still runs every kernel and exchange, so it needs a grid with the same axes.
     return detail::overlap(grid, {{}, {3, 3, 3}});
   }
-  return detail::overlap(grid, detail::widened(own, widths));
+  // The halo ends at a face of the grid, unless that is periodic.
+  PerAxis<Index> beyond_faces{};
+  for (int axis = 0; axis < 3; ++axis) {
+    beyond_faces[axis] = whole.periodic[axis] ? widths[axis] : 0;
+  }
+  return detail::overlap(detail::widened(grid, beyond_faces), detail::widened(own, widths));
 }
 
 /// Ranks that disagree would wait for each other in different exchanges. The spacing is left out,
@@ -71,8 +77,11 @@ void require_same_problem(detail::Communicator const& ranks, Box const& box, Opt
       {"tau_boundary", options.tau_boundary}};
   for (int axis = 0; axis < 3; ++axis) {
     settings.emplace_back("mirror", static_cast<int>(box.mirror[axis]));
+    settings.emplace_back("mirror_high", static_cast<int>(box.mirror_high[axis]));
+    settings.emplace_back("periodic", static_cast<int>(box.periodic[axis]));
+    bool const has_mirror = box.mirror[axis] || box.mirror_high[axis];
     settings.emplace_back("vertex_centred",
-                          static_cast<int>(box.mirror[axis] && box.vertex_centred[axis]));
+                          static_cast<int>(has_mirror && box.vertex_centred[axis]));
     settings.emplace_back("escape_layer", box.escape_layer[axis]);
   }
   std::vector<double> of_first_rank;
@@ -140,8 +149,7 @@ HaloSolver<Real, Dim>::HaloSolver(ExecutionSpace const& space, MPI_Comm comm,
   ranks.together([&] { widths = halo_widths(box.emplace(geometry), options); });
   require_same_problem(ranks, *box, options);
   Block3 const held = held_block(*box, own, widths);
-  state_->halos =
-      std::make_shared<detail::Halos>(space, comm, box->whole, own, held, widths, buffers);
+  state_->halos = std::make_shared<detail::Halos>(space, comm, *box, own, held, widths, buffers);
   detail::Halos& halos = *state_->halos;
 
   // A rank may give no mask although others do.

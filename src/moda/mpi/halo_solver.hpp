@@ -8,7 +8,8 @@
 namespace moda::mpi {
 
 /// The cells that a rank's Views must hold: its block and a halo as wide as the largest shell, as
-/// far as the grid goes. An empty block gets a few cells that are never used.
+/// far as the grid goes. On a periodic axis the halo goes on beyond the faces, so `first` may be
+/// negative. An empty block gets a few cells that are never used.
 template <int Dim>
 Block<Dim> with_halo(GridGeometry<Dim> const& geometry, Block<Dim> const& block,
                      Options const& options = {});

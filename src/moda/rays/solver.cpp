@@ -25,7 +25,10 @@ RaySolver<Real, Dim>::RaySolver(ExecutionSpace const& space, GridGeometry<Dim> c
   box.require_precision<Real>(options);
   require(options.method == Method::moda,
           "the rays are a method of their own; leave Options::method");
-  require(box.mirror == PerAxis<bool>{}, "the ray methods take no mirror face; use MODA");
+  for (int axis = 0; axis < 3; ++axis) {
+    require(box.is_open_below(axis) && box.is_open_above(axis),
+            "the ray methods take no mirror face and no periodic axis; use MODA");
+  }
 
   state_ =
       std::make_unique<State>(State{Domain(space, box, strided(geometry.escape_mask)), {}, {}, {}});

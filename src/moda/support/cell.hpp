@@ -79,6 +79,18 @@ KOKKOS_FORCEINLINE_FUNCTION Cell unflatten(Cell size, Index index)
           static_cast<int>(index % size.k)};
 }
 
+/// The remainder from 0 up to `period`, for a negative number too.
+KOKKOS_FORCEINLINE_FUNCTION int modulo(int number, int period)
+{
+  int const rest = number % period;
+  return rest < 0 ? rest + period : rest;
+}
+
+KOKKOS_FORCEINLINE_FUNCTION Cell modulo(Cell cell, Cell period)
+{
+  return {modulo(cell.i, period.i), modulo(cell.j, period.j), modulo(cell.k, period.k)};
+}
+
 KOKKOS_FORCEINLINE_FUNCTION int divide_up(int a, int b) { return (a + b - 1) / b; }
 
 /// The number of boxes of size `box` that it takes to cover `size` along each axis.

@@ -33,6 +33,19 @@ KOKKOS_INLINE_FUNCTION bool is_step(Cell offset)
 /// The offset from a step's start to the nearer of its two inner cells.
 KOKKOS_INLINE_FUNCTION Cell inward_along(Cell step) { return step / Cell{2, 2, 2}; }
 
+/// Brings a cell that lies across a periodic face back into a grid that has no halo.
+struct Wrap {
+  /// This is 0 on the axes that do not wrap.
+  Cell period{};
+
+  KOKKOS_FORCEINLINE_FUNCTION Cell operator()(Cell cell) const
+  {
+    return {period.i == 0 ? cell.i : modulo(cell.i, period.i),
+            period.j == 0 ? cell.j : modulo(cell.j, period.j),
+            period.k == 0 ? cell.k : modulo(cell.k, period.k)};
+  }
+};
+
 inline double length_of(Cell step, PerAxis<double> const& spacing)
 {
   return std::hypot(step.i * spacing[0], step.j * spacing[1], step.k * spacing[2]);
@@ -44,8 +57,8 @@ class StepCost {
 public:
   /// `ends_only` selects the paper's trapezoid rule.
   StepCost(ExecutionSpace const& space, PerAxis<double> const& spacing,
-           GridView<Real const, 3> const& kappa, bool ends_only)
-      : kappa_(kappa), ends_only_(ends_only)
+           GridView<Real const, 3> const& kappa, bool ends_only, Wrap wrap = {})
+      : kappa_(kappa), ends_only_(ends_only), wrap_(wrap)
   {
     std::vector<double> lengths(offset_count);
     for (int number = 0; number < offset_count; ++number) {
@@ -59,7 +72,7 @@ public:
     return lengths_(number_of_offset(step));
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION double opacity(Cell cell) const { return at(kappa_, cell); }
+  KOKKOS_FORCEINLINE_FUNCTION double opacity(Cell cell) const { return at(kappa_, wrap_(cell)); }
 
   /// The length times the mean opacity of the two ends and of two cells between them. In a short
   /// step, and in the paper's trapezoid rule, the inner cells are the ends again.
@@ -77,6 +90,7 @@ public:
 private:
   GridView<Real const, 3> kappa_;
   bool ends_only_;
+  Wrap wrap_;
   Array<double> lengths_;
 };
 

@@ -31,11 +31,16 @@ struct EscapeTest {
       if (extent == 1 && !is_one_cell) {
         continue; // This axis is absent, so it has no faces.
       }
-      Index const layer = std::min(geometry.escape_layer[axis], extent);
-      if (!geometry.mirror[axis]) {
-        first[axis] = layer;
+      if (geometry.periodic[axis] && !is_one_cell) {
+        // No layer escapes, and a halo may reach up to one period beyond either face.
+        first[axis] = -extent;
+        size[axis] = 3 * extent;
+        continue;
       }
-      size[axis] = std::max<Index>(0, extent - layer - first[axis]); // The layers may meet.
+      Index const layer = std::min(geometry.escape_layer[axis], extent);
+      first[axis] = geometry.mirror[axis] ? 0 : layer;
+      Index const end = geometry.mirror_high[axis] && !is_one_cell ? extent : extent - layer;
+      size[axis] = std::max<Index>(0, end - first[axis]); // The layers may meet.
     }
     Region const inside_layers{cell_from(first) - held_first, cell_from(size)};
     return {inside_layers, geometry.escape_mask, own_first - held_first};

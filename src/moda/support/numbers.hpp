@@ -78,6 +78,14 @@ KOKKOS_FORCEINLINE_FUNCTION To bit_cast(From from)
 template <class Real>
 using IntegerLike = std::conditional_t<sizeof(Real) == 4, std::int32_t, std::int64_t>;
 
+/// Tells whether a value has changed. Unlike a comparison, it finds a NaN equal to itself.
+template <class T>
+KOKKOS_FORCEINLINE_FUNCTION bool have_same_bits(T a, T b)
+{
+  using Bits = std::conditional_t<std::is_integral_v<T>, T, IntegerLike<T>>;
+  return bit_cast<Bits>(a) == bit_cast<Bits>(b);
+}
+
 /// The functions below hand a SIMD register over to this type, which lanes.hpp defines.
 template <class Register>
 struct RegisterMath;

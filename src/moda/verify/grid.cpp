@@ -89,8 +89,15 @@ void require_valid(GridGeometry<Dim> const& geometry, Partition<Dim> const& part
   if (cells_of(own) == 0) {
     return; // Such a rank reads nothing, and only takes part in the sums.
   }
-  require(lies_within(own, partition.held) &&
-              lies_within(partition.held, mpi::Block<Dim>{{}, geometry.extents}),
+  mpi::Block<Dim> with_images{{}, geometry.extents};
+  for (int axis = 0; axis < Dim; ++axis) {
+    if (geometry.periodic[axis]) {
+      with_images.first[axis] = -geometry.extents[axis];
+      with_images.extents[axis] *= 3;
+    }
+  }
+  require(lies_within(own, partition.held) && lies_within(partition.held, with_images) &&
+              lies_within(own, mpi::Block<Dim>{{}, geometry.extents}),
           "the block of ", tuple_text(own.extents), " cells from ", tuple_text(own.first),
           " must lie within the cells that are held, and those within the grid");
   if (geometry.escape_mask.size() != 0) {
@@ -121,21 +128,13 @@ void require_halo_for(detail::ShellPoints const& shells, detail::Cells const& ce
   auto const beyond_below = per_axis(cells.origin);
   auto const beyond_above = per_axis(cells.whole - cells.origin - cells.held);
   for (int axis = 0; axis < 3; ++axis) {
-    require((halo_below[axis] >= reach[axis] || beyond_below[axis] == 0) &&
-                (halo_above[axis] >= reach[axis] || beyond_above[axis] == 0),
+    int const needed = std::min(reach[axis], per_axis(cells.whole)[axis]);
+    // The halo may end at a face of the grid, unless the grid goes on beyond that.
+    bool const may_end = !cells.ends[axis].periodic || per_axis(cells.wrap.period)[axis] != 0;
+    require((halo_below[axis] >= needed || (may_end && beyond_below[axis] == 0)) &&
+                (halo_above[axis] >= needed || (may_end && beyond_above[axis] == 0)),
             "the check of the search needs the halo that mpi::with_halo gives for these options");
   }
-}
-
-detail::LowFace low_face_of(GridGeometry<3> const& geometry, int axis)
-{
-  if (!geometry.mirror[axis]) {
-    return detail::LowFace::open;
-  }
-  if (geometry.vertex_centred[axis]) {
-    return detail::LowFace::vertex_centred_mirror;
-  }
-  return detail::LowFace::mirror;
 }
 
 template <int Dim>
@@ -145,6 +144,8 @@ detail::CheckedGrid prepare_grid(ExecutionSpace const& space, GridGeometry<Dim> 
   GridGeometry<3> geometry(padded(given.extents, Index{1}));
   geometry.spacing = padded(given.spacing, 1.0);
   geometry.mirror = padded(given.mirror, false);
+  geometry.mirror_high = padded(given.mirror_high, false);
+  geometry.periodic = padded(given.periodic, false);
   geometry.vertex_centred = padded(given.vertex_centred, false);
   geometry.escape_layer = padded(given.escape_layer, Index{0});
   if (given.escape_mask.size() != 0) {
@@ -160,9 +161,19 @@ detail::CheckedGrid prepare_grid(ExecutionSpace const& space, GridGeometry<Dim> 
   cells.held = cell_from(padded(partition.held.extents, Index{1}));
   cells.own = {own_first - held_first, cell_from(padded(partition.own.extents, Index{1}))};
   cells.escapes = support::EscapeTest::of(geometry, own_first, held_first);
+  support::PerAxis<Index> periods{};
   for (int axis = 0; axis < 3; ++axis) {
-    cells.low_faces[axis] = low_face_of(geometry, axis);
+    Index const extent = geometry.extents[axis];
+    if (extent == 1) {
+      continue; // This axis is absent.
+    }
+    cells.ends[axis] = {geometry.mirror[axis], geometry.mirror_high[axis], geometry.periodic[axis],
+                        geometry.vertex_centred[axis]};
+    if (geometry.periodic[axis] && partition.held.extents == partition.own.extents) {
+      periods[axis] = extent;
+    }
   }
+  cells.wrap = {cell_from(periods)};
 
   detail::CheckedGrid grid{space, cells, geometry.spacing, options, partition.sum, {}};
   if (partition.fill_halo) {
@@ -239,7 +250,7 @@ Faults GridChecker<Real, Dim>::check_search(Field const& kappa, Field const& tau
     options.max_radius = mpi::usual_max_radius; // The solver has done the same.
   }
   detail::CheckedGrid const grid = prepare_grid(space_, geometry_, options, partition_);
-  detail::ShellPoints const shells(grid.cells.whole, grid.spacing, options);
+  detail::ShellPoints const shells(grid.cells, grid.spacing, options);
   on_all_ranks(partition_, [&] { require_halo_for(shells, grid.cells); });
   detail::Steps const steps{checked<std::uint8_t const>(successors, "the successors' View"), Dim};
   return detail::check_search<Real>(grid, shells, checked<Real const>(kappa, "kappa"),

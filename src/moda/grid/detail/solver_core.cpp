@@ -1,6 +1,7 @@
 #include <moda/grid/detail/solver_core.hpp>
 
 #include <moda/bins/shared_paths.hpp>
+#include <moda/grid/detail/periodic_driver.hpp>
 #include <moda/grid/vector/driver.hpp>
 
 #include <numeric>
@@ -118,13 +119,21 @@ void SolverCore<Real>::prepare_driver(AxisOrder order)
   }
   driver_.reset(); // Its memory is needed for the new one.
   domain_.transpose(order);
-  if constexpr (!on_device) {
-    if (kernel_in_use(options_) == Kernel::lanes) {
-      driver_ = make_vector_driver<Real>(domain_, options_, statistics_);
-      return;
+  auto const make_driver = [this](Domain const& domain) {
+    if constexpr (!on_device) {
+      if (kernel_in_use(options_) == Kernel::lanes) {
+        return make_vector_driver<Real>(domain, options_, statistics_);
+      }
     }
+    return make_plain_driver<Real>(domain, options_, statistics_);
+  };
+  // A rank's block comes with a halo on its periodic axes, and a whole grid needs one.
+  Box const& box = domain_.box;
+  if (box.periodic != PerAxis<bool>{} && box.own == box.extents) {
+    driver_ = make_periodic_driver<Real>(domain_, options_, statistics_, make_driver);
+  } else {
+    driver_ = make_driver(domain_);
   }
-  driver_ = make_plain_driver<Real>(domain_, options_, statistics_);
 }
 
 template <class Real>

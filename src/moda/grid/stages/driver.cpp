@@ -27,7 +27,7 @@ public:
     Field<Real const> const kappa = bin.kappa.field(domain.order);
     Field<Real> const tau = bin.tau.field(domain.order);
     // The search borrows the memory of two fields that nothing needs before the integration.
-    MeanFreePath<Real> const free_path{tau, grid_.size, Mirrors::of(domain.box, domain.order)};
+    MeanFreePath<Real> const free_path{tau, grid_.size, Faces::of(domain.box, domain.order)};
     PackedField<int> const first_hit = grid_.incoming_steps;
     auto const cell_width = static_cast<Real>(domain.box.widest_spacing());
     auto const f_dec = static_cast<Real>(options.f_dec);
@@ -83,7 +83,7 @@ public:
     stage("eikonal", [&] {
       require_no_overflow(plain::solve_eikonal(
           domain.space, grid_, front_, bin.kappa.field(domain.order), bin.tau.field(domain.order),
-          Mirrors::of(domain.box, domain.order), stretch_));
+          Faces::of(domain.box, domain.order), stretch_));
     });
   }
 

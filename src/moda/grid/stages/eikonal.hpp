@@ -14,7 +14,7 @@
 #include <moda/grid/stages/chain_integration.hpp>
 #include <moda/grid/stages/repair.hpp>
 #include <moda/grid/stages/upwind.hpp>
-#include <moda/mesh/mirrors.hpp>
+#include <moda/mesh/faces.hpp>
 
 namespace moda::detail::plain {
 
@@ -25,7 +25,7 @@ struct Stencil : Grid<Real> {
 
   Field<Real const> kappa;
   Field<Real> tau;
-  Mirrors mirrors;
+  Faces faces;
 
   KOKKOS_FORCEINLINE_FUNCTION Real depth(Cell cell) const { return relaxed_load(at(tau, cell)); }
   KOKKOS_FORCEINLINE_FUNCTION Real opacity(Cell cell) const { return at(kappa, cell); }
@@ -122,14 +122,14 @@ void solve_upwind(ExecutionSpace const& space, Stencil<Real> const& grid, CellFr
 /// Gives the open cells their depth, and returns the number of those in which it overflows.
 template <class Real>
 Index solve_eikonal(ExecutionSpace const& space, Grid<Real> const& grid, CellFront& front,
-                    Field<Real const> const& kappa, Field<Real> const& tau, Mirrors const& mirrors,
+                    Field<Real const> const& kappa, Field<Real> const& tau, Faces const& faces,
                     PackedField<Real> const& stretch)
 {
   // The least-cost paths over the six sides are cheap to find, and order the first pass.
   relax_labels(grid, front, DepthCost<Real>{kappa}, tau);
 
   // The first pass takes each edge at its plain cost. The second stretches them for the bending.
-  Stencil<Real> const stencil{grid, kappa, tau, mirrors};
+  Stencil<Real> const stencil{grid, kappa, tau, faces};
   fill(space, stretch, Real{1});
   solve_upwind(space, stencil, front, stretch);
 

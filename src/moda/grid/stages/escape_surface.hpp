@@ -28,10 +28,11 @@ KOKKOS_FORCEINLINE_FUNCTION auto surroundings_of(Stencil const& stencil, Cell ce
 {
   using Values = typename Stencil::Values;
   Cell const last = stencil.size - Cell{1, 1, 1};
-  Cell const before = stencil.mirrors.image(centre - Cell{1, 1, 1});
-  int const is[3] = {clamp(before.i, 0, last.i), centre.i, min(centre.i + 1, last.i)};
-  int const js[3] = {clamp(before.j, 0, last.j), centre.j, min(centre.j + 1, last.j)};
-  int const ks[3] = {clamp(before.k, 0, last.k), centre.k, min(centre.k + 1, last.k)};
+  Cell const before = stencil.faces.image(centre - Cell{1, 1, 1});
+  Cell const after = stencil.faces.image(centre + Cell{1, 1, 1});
+  int const is[3] = {clamp(before.i, 0, last.i), centre.i, min(after.i, last.i)};
+  int const js[3] = {clamp(before.j, 0, last.j), centre.j, min(after.j, last.j)};
+  int const ks[3] = {clamp(before.k, 0, last.k), centre.k, min(after.k, last.k)};
   constexpr double weights[3] = {0.25, 0.5, 0.25};
 
   Surroundings<Values> around{};

@@ -4,7 +4,7 @@
 
 #include <moda/grid/stages/grid.hpp>
 #include <moda/mesh/domain.hpp>
-#include <moda/mesh/mirrors.hpp>
+#include <moda/mesh/faces.hpp>
 
 namespace moda::detail {
 
@@ -31,14 +31,14 @@ template <class Real>
 struct MeanFreePath {
   Field<Real> values;
   Cell size;
-  Mirrors mirrors;
+  Faces faces;
 
   KOKKOS_FORCEINLINE_FUNCTION Real operator()(Cell cell) const
   {
     if (contains(size, cell)) {
       return at(values, cell);
     }
-    Cell const image = mirrors.image(cell);
+    Cell const image = faces.image(cell);
     return contains(size, image) ? at(values, image) : outside_free_path<Real>;
   }
 };

@@ -19,22 +19,29 @@ namespace moda::detail {
 /// What is left of the mean is then the noise of the sampling.
 inline constexpr double least_agreement = 0.25;
 
+/// Long cells allow twice the angle between the mean and the clearest sample. That sample is often
+/// just the one that rounding has moved furthest out, and the steps of long cells lie so far apart
+/// that a wrong turn costs much.
+inline double cos_limit_of_long_cells(double cos_limit)
+{
+  return cos_limit < 0 ? -1 : 2 * cos_limit * cos_limit - 1;
+}
+
 /// The options and the geometry that turn a shell into a successor.
 template <class Real>
 struct SelectionRule {
   /// The mean is taken if the cosine of its angle to the clearest sample is at least this.
   Real cos_limit;
-  /// The cells in a unit of length along each axis, scaled so that the largest is 1.
-  Vec<Real> cells_per_length;
+  Alignment<Real> alignment;
 };
 
 template <class Real>
 SelectionRule<Real> selection_rule(Box const& box, Options const& options)
 {
-  PerAxis<double> const& width = box.spacing;
-  double const narrowest = *std::min_element(width.begin(), width.end());
-  Vec<double> const cells{narrowest / width[0], narrowest / width[1], narrowest / width[2]};
-  return {static_cast<Real>(options.cos_limit), cells.as<Real>()};
+  auto const alignment = Alignment<Real>::of(box);
+  double const cos_limit =
+      alignment.has_long_cells ? cos_limit_of_long_cells(options.cos_limit) : options.cos_limit;
+  return {static_cast<Real>(cos_limit), alignment};
 }
 
 namespace plain {
@@ -92,10 +99,9 @@ void select_successors(ExecutionSpace const& space, Grid<Real> const& grid,
         Shell const shell = shells.list(first_hit(i, j, k));
         Vec<Real> const way = way_out(shells, shell, free_path, cell, rule.cos_limit);
         if (squared(way) > 0) {
-          Vec<Real> const in_cells = times_each(way, rule.cells_per_length);
-          auto code = static_cast<int>(best_aligned_step(in_cells));
+          auto code = static_cast<int>(rule.alignment.best_step(way));
           if (!contains(grid.size, cell + grid.step_by_code(code).offset)) {
-            code = best_step_inside(grid.step_by_code, grid.size, cell, in_cells);
+            code = rule.alignment.best_step_inside(grid.step_by_code, grid.size, cell, way);
           }
           grid.successor(i, j, k) = static_cast<std::uint8_t>(code);
         }

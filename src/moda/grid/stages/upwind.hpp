@@ -4,7 +4,7 @@
 //
 //     Values             a number, or a register of numbers
 //     size               the size of the grid
-//     mirrors            its planes of symmetry
+//     faces              what lies beyond it
 //     step_by_code       the table of steps
 //     depth(cell)        the optical depth so far
 //     opacity(cell)

@@ -11,8 +11,8 @@ namespace moda::detail::vector {
 template <class Real, int Length>
 class CrossingShell {
 public:
-  CrossingShell(RowField<Real> const& free_path, Cell size, Mirrors const& mirrors)
-      : free_path_(free_path), size_(size), mirrors_(mirrors)
+  CrossingShell(RowField<Real> const& free_path, Cell size, Faces const& faces)
+      : free_path_(free_path), size_(size), faces_(faces)
   {
     outside_.fill(outside_free_path<Real>);
   }
@@ -30,9 +30,9 @@ public:
   /// The mean free paths of the run at `first`. If they must be copied, they go to the n-th copy.
   KOKKOS_FORCEINLINE_FUNCTION Real const* run_at(Cell first, int n)
   {
-    Cell const row = mirrors_.image({first.i, first.j, 0});
-    bool const is_beyond_row =
-        first.k >= size_.k || (first.k + Length <= 0 && !mirrors_.k.is_present);
+    Cell const row = faces_.image({first.i, first.j, 0});
+    bool const is_beyond_row = (first.k >= size_.k && faces_.k.is_open_above()) ||
+                               (first.k + Length <= 0 && faces_.k.is_open_below());
     if (!contains(size_, row) || is_beyond_row) {
       return outside_.data();
     }
@@ -48,9 +48,10 @@ private:
   Real const* copy_run(Cell row, int first_k, Run& copy) const
   {
     copy = outside_;
-    int const begin = mirrors_.k.is_present ? 0 : max(-first_k, 0);
-    for (int n = begin; n < min(Length, size_.k - first_k); ++n) {
-      if (int const k = mirrors_.k.image(first_k + n); k < size_.k) {
+    int const begin = faces_.k.is_open_below() ? max(-first_k, 0) : 0;
+    int const end = faces_.k.is_open_above() ? min(Length, size_.k - first_k) : Length;
+    for (int n = begin; n < end; ++n) {
+      if (int const k = faces_.k.image(first_k + n); k >= 0 && k < size_.k) {
         copy[n] = free_path_[{row.i, row.j, k}];
       }
     }
@@ -59,7 +60,7 @@ private:
 
   RowField<Real> free_path_;
   Cell size_;
-  Mirrors mirrors_;
+  Faces faces_;
   Run outside_;
   std::array<Run, Options::most_samples> copies_;
   std::array<Index, Options::most_samples> addresses_;

@@ -12,7 +12,7 @@ void solve_eikonal(Grid<Real>& grid, Bin<Real> const& bin, Real tau_boundary,
   CellSet const open = grid.open;
   EikonalFields<Real> const fields{
       grid.fields(bin),     {strided(stretch), AxisOrder{}},
-      tau_boundary,         Mirrors::of(grid.domain.box, grid.domain.order),
+      tau_boundary,         Faces::of(grid.domain.box, grid.domain.order),
       grid.domain.interior, open};
   auto const solve_upwind = [&] {
     fill(launch, "moda::vector::start_upwind", open, fields.tau, infinity<Real>);

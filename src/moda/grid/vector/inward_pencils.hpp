@@ -46,13 +46,16 @@ inline std::vector<InwardRange> inward_ranges(int extent, int centre, int length
 }
 
 /// The held cell that is nearest to the centre of the whole grid. No chain leaves through a mirror,
-/// so along a mirrored axis the centre is at the mirror.
+/// so on an axis with one mirror the centre is at the mirror.
 inline Cell centre_of(Domain const& domain)
 {
   Box const& box = domain.box;
   PerAxis<Index> centre{};
   for (int axis = 0; axis < 3; ++axis) {
-    Index const in_whole = box.mirror[axis] ? 0 : box.whole[axis] / 2;
+    Index in_whole = box.whole[axis] / 2;
+    if (box.mirror[axis] != box.mirror_high[axis]) {
+      in_whole = box.mirror[axis] ? 0 : box.whole[axis];
+    }
     centre[axis] = clamp(in_whole - box.origin[axis], Index{0}, box.extents[axis] - 1);
   }
   return domain.order.cell(centre);

@@ -18,7 +18,7 @@ struct SearchInput {
   ShellBounds<Real> bounds;
   Real f_dec;
   SelectionRule<Real> rule;
-  Mirrors mirrors;
+  Faces faces;
   float least_large_radius, least_prefetched_radius;
 };
 
@@ -28,7 +28,7 @@ class PencilSearch : SearchInput<Real> {
 public:
   explicit PencilSearch(SearchInput<Real> const& input)
       : SearchInput<Real>(input), majorants_(input.table, input.bounds),
-        crossing_(fields.tau, fields.size, input.mirrors), last_hits_(input.table.shells.size())
+        crossing_(fields.tau, fields.size, input.faces), last_hits_(input.table.shells.size())
   {
   }
 
@@ -191,9 +191,8 @@ private:
   KOKKOS_FORCEINLINE_FUNCTION void select_successors(Cell first, Word cells,
                                                      Vec<Reals> const& way) const
   {
-    Vec<Real> const& scale = this->rule.cells_per_length;
-    Vec<Reals> const in_cells{way.x * scale.x, way.y * scale.y, way.z * scale.z};
-    fields.template store_successors<L>(first, squared(way) > 0 ? best_aligned_step(in_cells)
+    Alignment<Real> const& alignment = this->rule.alignment;
+    fields.template store_successors<L>(first, squared(way) > 0 ? alignment.best_step(way)
                                                                 : L::all(no_step));
 
     // Only a cell within a step of a face can have chosen a step that leaves the grid.
@@ -206,9 +205,9 @@ private:
       Cell const cell = first + Cell{0, 0, lane};
       std::uint8_t& code = fields.successors[cell];
       if (!contains(size, cell + fields.step_by_code(code).offset)) {
-        Vec<Real> const own{L::lane(in_cells.x, lane), L::lane(in_cells.y, lane),
-                            L::lane(in_cells.z, lane)};
-        code = static_cast<std::uint8_t>(best_step_inside(fields.step_by_code, size, cell, own));
+        Vec<Real> const own{L::lane(way.x, lane), L::lane(way.y, lane), L::lane(way.z, lane)};
+        code = static_cast<std::uint8_t>(
+            alignment.best_step_inside(fields.step_by_code, size, cell, own));
       }
     }
   }
@@ -232,7 +231,7 @@ void search_and_select(Grid<Real> const& grid, Bin<Real> const& bin, ShellTable<
                                 bounds,
                                 static_cast<Real>(options.f_dec),
                                 selection_rule<Real>(domain.box, options),
-                                Mirrors::of(domain.box, domain.order),
+                                Faces::of(domain.box, domain.order),
                                 static_cast<float>(tuning().large_shell),
                                 static_cast<float>(tuning().prefetched_shell)};
   Strides const strides = input.fields.tau.strides;

@@ -11,7 +11,7 @@
 
 #include <moda/grid/stages/upwind.hpp>
 #include <moda/grid/vector/eikonal.hpp>
-#include <moda/mesh/mirrors.hpp>
+#include <moda/mesh/faces.hpp>
 
 namespace moda::detail::vector {
 
@@ -19,7 +19,7 @@ template <class Real>
 struct EikonalFields : Fields<Real> {
   RowField<Real> stretch;
   Real tau_boundary;
-  Mirrors mirrors;
+  Faces faces;
   CellSet interior, open;
 };
 
@@ -30,7 +30,7 @@ struct Stencil {
 
   EikonalFields<Real> const& fields;
   Cell const& size = fields.size;
-  Mirrors const& mirrors = fields.mirrors;
+  Faces const& faces = fields.faces;
   Array<Step<Real>> const& step_by_code = fields.step_by_code;
 
   KOKKOS_FORCEINLINE_FUNCTION Values depth(Cell first) const

@@ -37,13 +37,37 @@ inline Block3 widened(Block3 block, PerAxis<Index> const& widths)
   return block;
 }
 
-/// Counts a block from the first cell of `frame`.
-inline Block3 within(Block3 block, Block3 const& frame)
+inline Block3 shifted(Block3 block, PerAxis<Index> const& shift, int times = 1)
 {
   for (int axis = 0; axis < 3; ++axis) {
-    block.first[axis] -= frame.first[axis];
+    block.first[axis] += times * shift[axis];
   }
   return block;
+}
+
+/// Counts a block from the first cell of `frame`.
+inline Block3 within(Block3 const& block, Block3 const& frame)
+{
+  return shifted(block, frame.first, -1);
+}
+
+/// The shifts from a grid to those of its periodic images that a halo can touch, which is never
+/// wider than a period. The grid itself is one of them.
+inline std::vector<PerAxis<Index>> image_shifts(moda::detail::Box const& grid)
+{
+  std::vector<PerAxis<Index>> shifts{{0, 0, 0}};
+  for (int axis = 0; axis < 3; ++axis) {
+    if (!grid.periodic[axis]) {
+      continue;
+    }
+    for (PerAxis<Index> shift : std::vector(shifts)) {
+      for (int const way : {-1, 1}) {
+        shift[axis] = way * grid.whole[axis];
+        shifts.push_back(shift);
+      }
+    }
+  }
+  return shifts;
 }
 
 /// Calls `visit(offset, bytes)` for the pieces of a message. MPI counts in an int.

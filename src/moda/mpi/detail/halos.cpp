@@ -5,19 +5,24 @@
 
 namespace moda::mpi::detail {
 
-Halos::Halos(ExecutionSpace const& space, MPI_Comm comm, PerAxis<Index> const& whole,
+Halos::Halos(ExecutionSpace const& space, MPI_Comm comm, moda::detail::Box const& whole,
              Block3 const& own, Block3 const& held, PerAxis<Index> const& widths, Buffers buffers)
     : space_(space), comm_(comm), outbox_(space, buffers, "moda::mpi::outbox"),
       inbox_(space, buffers, "moda::mpi::inbox")
 {
-  auto const blocks = comm_.share_blocks(own, whole);
+  auto const blocks = comm_.share_blocks(own, whole.whole);
   auto const partners_within = [&](PerAxis<Index> const& reach) {
     std::vector<Partner> partners;
-    for (int rank = 0; rank < comm_.size(); ++rank) {
-      Block3 const sent = overlap(own, widened(blocks[rank], reach));
-      Block3 const received = overlap(blocks[rank], widened(own, reach));
-      if (rank != comm_.rank() && cells_of(sent) != 0) {
-        partners.push_back({rank, within(sent, held), within(received, held)});
+    // Messages between two ranks arrive in the order in which they were sent. So the receiver goes
+    // through the same shifts as the sender, and sees each of them from the other side.
+    for (PerAxis<Index> const& shift : image_shifts(whole)) {
+      for (int rank = 0; rank < comm_.size(); ++rank) {
+        Block3 const sent = overlap(own, widened(shifted(blocks[rank], shift), reach));
+        Block3 const received = overlap(shifted(blocks[rank], shift, -1), widened(own, reach));
+        bool const is_own_block = rank == comm_.rank() && shift == PerAxis<Index>{};
+        if (!is_own_block && cells_of(sent) + cells_of(received) != 0) {
+          partners.push_back({rank, within(sent, held), within(received, held)});
+        }
       }
     }
     return partners;

@@ -9,9 +9,9 @@ namespace moda::mpi::detail {
 
 class Halos : public moda::detail::Ranks {
 public:
-  /// `held` is `own` with a halo of `widths`, as far as the grid goes.
-  Halos(ExecutionSpace const& space, MPI_Comm comm, PerAxis<Index> const& whole, Block3 const& own,
-        Block3 const& held, PerAxis<Index> const& widths, Buffers buffers);
+  /// `held` is `own` with a halo of `widths`, as far as the grid goes or beyond a periodic face.
+  Halos(ExecutionSpace const& space, MPI_Comm comm, moda::detail::Box const& whole,
+        Block3 const& own, Block3 const& held, PerAxis<Index> const& widths, Buffers buffers);
 
   /// Fills the whole halo of each bin. T is float, double or std::uint8_t.
   template <class T>
@@ -28,6 +28,7 @@ public:
   Traffic traffic;
 
 private:
+  /// A rank may be a partner several times, across different periodic faces, and so may this one.
   struct Partner {
     int rank;
     /// These are counted from the first cell that this rank holds.

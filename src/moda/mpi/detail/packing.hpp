@@ -59,12 +59,9 @@ template <class T>
 void record_changes(ExecutionSpace const& space, T const* message, Field<T> const& field,
                     AxisOrder order, Block3 const& part, HaloChanges const& changes)
 {
-  // Bits are compared, because a NaN differs from itself, and would seem to change for ever.
-  using Bits = std::conditional_t<std::is_integral_v<T>, T, support::IntegerLike<T>>;
   for_each_packed(
       space, "moda::mpi::record_changes", order, part, KOKKOS_LAMBDA(Cell cell, Index place) {
-        using support::bit_cast;
-        if (bit_cast<Bits>(at(field, cell)) != bit_cast<Bits>(message[place])) {
+        if (!support::have_same_bits(at(field, cell), message[place])) {
           changes.add(cell);
         }
       });

@@ -48,13 +48,13 @@ struct LoopTest {
   KOKKOS_FUNCTION bool operator()(Cell start) const
   {
     LoopWatch watch;
-    for (Cell cell = start; !leaves_level(cell); cell = cell + step_of(cell)) {
+    for (Cell cell = start; !leaves_level(cell); cell = cells.after(cell, step_of(cell))) {
       if (!cells.own.has(cell) || watch.has_seen(flatten(cells.held, cell))) {
         return true;
       }
     }
     Index steps = watch.cells();
-    for (Cell cell = start; steps > 0; cell = cell + step_of(cell), --steps) {
+    for (Cell cell = start; steps > 0; cell = cells.after(cell, step_of(cell)), --steps) {
       Index const place = flatten(cells.held, cell);
       cleared(place / word_bits) |= Word{1} << (place % word_bits);
     }
@@ -70,7 +70,7 @@ struct LoopTest {
       return true;
     }
     double const depth = at(tau, cell);
-    if (depth > underflow && at(tau, cell + step_of(cell)) < at(tau, cell)) {
+    if (depth > underflow && at(tau, cells.after(cell, step_of(cell))) < at(tau, cell)) {
       return true;
     }
     Index const place = flatten(cells.held, cell);
@@ -119,18 +119,18 @@ template <class Real>
 Index count_wrong_sums(CheckedGrid const& grid, Field<Real> const& kappa, Field<Real> const& tau,
                        Steps const& step_of)
 {
-  support::EscapeTest const escapes = grid.cells.escapes;
+  Cells const cells = grid.cells;
   auto const cost = step_cost_on<Real>(grid, kappa);
   double const rounding = 4 * std::numeric_limits<Real>::epsilon();
   double const underflow = underflow_of<Real>(grid);
   return grid.count(
       "moda::verify::sums", KOKKOS_LAMBDA(Cell cell) {
-        if (escapes(cell)) {
+        if (cells.escapes(cell)) {
           return false;
         }
         Cell const step = step_of(cell);
         double const depth = at(tau, cell);
-        double const next_depth = at(tau, cell + step);
+        double const next_depth = at(tau, cells.after(cell, step));
         double const expected = next_depth + cost(cell, step);
         bool const is_near =
             support::magnitude(depth - expected) <= rounding * expected + underflow;
@@ -147,7 +147,7 @@ Faults check_chains(CheckedGrid const& grid, Field<Real> const& kappa, Field<Rea
   Cells const cells = grid.cells;
   Index const outside = grid.count(
       "moda::verify::successors_inside", KOKKOS_LAMBDA(Cell cell) {
-        return !cells.escapes(cell) && !contains(cells.held, cell + step_of(cell));
+        return !cells.escapes(cell) && !contains(cells.held, cells.after(cell, step_of(cell)));
       });
 
   Faults faults;

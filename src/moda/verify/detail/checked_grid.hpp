@@ -27,16 +27,30 @@ template <class T>
 using Field = GridView<T const, 3>;
 using Flags = Kokkos::View<std::uint8_t***, Kokkos::LayoutRight, MemorySpace>;
 
-/// What lies behind the low face of an axis.
-enum class LowFace : std::uint8_t { open, mirror, vertex_centred_mirror };
+/// What lies beyond the two faces of an axis.
+struct Ends {
+  bool low_mirror, high_mirror, periodic, vertex_centred;
 
-KOKKOS_INLINE_FUNCTION int reflected_index(int index, LowFace face)
-{
-  if (index >= 0 || face == LowFace::open) {
+  bool is_closed() const { return periodic || (low_mirror && high_mirror); }
+
+  /// Reflects an index of the whole grid at the mirrors of an axis with so many cells.
+  KOKKOS_FUNCTION int reflected(int index, int extent) const
+  {
+    // Twice the places of the two planes, in cells.
+    int const low = vertex_centred ? 0 : -1;
+    int const high = 2 * (extent - 1) - low;
+    if (low_mirror && high_mirror) {
+      index %= high - low; // Two reflections are a shift by this much.
+    }
+    if (low_mirror && index < 0) {
+      index = low - index;
+    }
+    if (high_mirror && index >= extent) {
+      index = high - index;
+    }
     return index;
   }
-  return face == LowFace::vertex_centred_mirror ? -index : -index - 1;
-}
+};
 
 /// The cells of one rank, as kernels see them. They count from the first one that the rank holds.
 struct Cells {
@@ -47,16 +61,30 @@ struct Cells {
   /// The cells to check.
   support::Region own;
   support::EscapeTest escapes;
-  LowFace low_faces[3];
+  Ends ends[3];
+  /// A rank has a halo on its periodic axes, so only a whole grid wraps.
+  support::Wrap wrap;
 
   static constexpr Index sample_size = 4096;
 
-  /// The image of a cell that lies behind a mirror, or else the cell itself. Both count from the
-  /// first cell of the whole grid.
-  KOKKOS_FUNCTION Cell reflected(Cell cell) const
+  /// The end of a step. It is not held if the step leaves the grid.
+  KOKKOS_FUNCTION Cell after(Cell cell, Cell step) const { return wrap(cell + step); }
+
+  /// The image of a cell that lies behind a mirror or across a periodic face, or else the cell
+  /// itself.
+  KOKKOS_FUNCTION Cell image(Cell cell) const
   {
-    return {reflected_index(cell.i, low_faces[0]), reflected_index(cell.j, low_faces[1]),
-            reflected_index(cell.k, low_faces[2])};
+    auto const on_axis = [&](int axis, int Cell::*along) {
+      int const index = cell.*along;
+      if (!ends[axis].periodic) {
+        return ends[axis].reflected(origin.*along + index, whole.*along) - origin.*along;
+      }
+      // A halo that the index passes is a whole period wide.
+      int const first = own.first.*along;
+      bool const is_held = index >= 0 && index < held.*along;
+      return is_held ? index : first + support::modulo(index - first, whole.*along);
+    };
+    return {on_axis(0, &Cell::i), on_axis(1, &Cell::j), on_axis(2, &Cell::k)};
   }
 
   /// Picks about `sample_size` cells for the costly checks, and the same ones however the grid is
@@ -155,7 +183,7 @@ inline void add_fault(Faults& faults, char const* fault, Index cells)
 template <class Real>
 StepCost<Real> step_cost_on(CheckedGrid const& grid, Field<Real> const& kappa)
 {
-  return StepCost<Real>(grid.space, grid.spacing, kappa, grid.options.paper);
+  return StepCost<Real>(grid.space, grid.spacing, kappa, grid.options.paper, grid.cells.wrap);
 }
 
 } // namespace moda::verify::detail

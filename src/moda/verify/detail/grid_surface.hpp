@@ -19,11 +19,11 @@ KOKKOS_INLINE_FUNCTION int axes_off_centre(Cell offset)
   return offset.i * offset.i + offset.j * offset.j + offset.k * offset.k;
 }
 
-/// Behind a mirror the image counts, and beyond any other face the nearest cell.
+/// Behind a mirror or a periodic face the image counts, and beyond any other face the nearest cell.
 KOKKOS_INLINE_FUNCTION bool nearest_escapes(Cells const& cells, Cell cell)
 {
   using support::clamp;
-  cell = cells.reflected(cells.origin + cell) - cells.origin;
+  cell = cells.image(cell);
   return cells.escapes({clamp(cell.i, 0, cells.held.i - 1), clamp(cell.j, 0, cells.held.j - 1),
                         clamp(cell.k, 0, cells.held.k - 1)});
 }

@@ -30,10 +30,10 @@ Faults check_least_cost(CheckedGrid const& grid, Field<Real> const& kappa, Field
           Cell const step = nth_offset(number);
           int const length_squared = step.i * step.i + step.j * step.j + step.k * step.k;
           if (!is_step(step) || length_squared > longest_step_squared ||
-              !contains(cells.held, cell + step)) {
+              !contains(cells.held, cells.after(cell, step))) {
             continue;
           }
-          double const depth_by_step = at(tau, cell + step) + cost(cell, step);
+          double const depth_by_step = at(tau, cells.after(cell, step)) + cost(cell, step);
           if (depth_by_step * (1 + rounding) + underflow < at(tau, cell)) {
             return true;
           }

@@ -15,7 +15,7 @@ namespace moda::verify::detail {
 
 KOKKOS_INLINE_FUNCTION bool can_take(Cells const& cells, Cell cell, Cell step)
 {
-  return is_step(step) && contains(cells.held, cell + step);
+  return is_step(step) && contains(cells.held, cells.after(cell, step));
 }
 
 /// Tells whether a cell's step is not one of least cost.
@@ -52,13 +52,14 @@ struct BreaksLeastCostRule {
     double const error_per_cell = 2 * epsilon * depth + 4 * smallest * (1 + cost.length({2, 2, 2}));
     // The two first steps take five roundings each in the solver and seven here, or 12 epsilons.
     double const first_steps = 6;
-    double const error = (first_steps + cells_on_chain(cell + cheapest)) * error_per_cell;
+    double const error =
+        (first_steps + cells_on_chain(cells.after(cell, cheapest))) * error_per_cell;
     return depth - depth_by(cell, cheapest) > error;
   }
 
   KOKKOS_FUNCTION double depth_by(Cell cell, Cell step) const
   {
-    return at(tau, cell + step) + cost(cell, step);
+    return at(tau, cells.after(cell, step)) + cost(cell, step);
   }
 
   KOKKOS_FUNCTION double cells_on_chain(Cell cell) const
@@ -66,7 +67,7 @@ struct BreaksLeastCostRule {
     LoopWatch watch;
     while (cells.own.has(cell) && !cells.escapes(cell) &&
            !watch.has_seen(flatten(cells.held, cell))) {
-      cell = cell + step_of(cell);
+      cell = cells.after(cell, step_of(cell));
     }
     auto const counted = static_cast<double>(watch.cells());
     if (cells.own.has(cell)) {
@@ -118,7 +119,7 @@ struct BreaksLoopRule {
         continue;
       }
       double const to_beat = own.sum - (own.cells + 1) * error_per_cell - turn(step, chosen);
-      Turning const rival = turning_from(cell + step, to_beat);
+      Turning const rival = turning_from(cells.after(cell, step), to_beat);
       if (rival.is_complete && rival.sum + rival.cells * error_per_cell < to_beat) {
         return true;
       }
@@ -148,7 +149,7 @@ struct BreaksLoopRule {
       } else {
         sum += turn(step_of(cell), chosen);
       }
-      cell = cell + step_of(cell);
+      cell = cells.after(cell, step_of(cell));
     }
     bool const has_escaped = contains(cells.held, cell) && cells.escapes(cell);
     return {sum, static_cast<double>(watch.cells()), has_escaped && knows_every_turn};

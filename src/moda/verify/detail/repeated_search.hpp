@@ -91,6 +91,20 @@ public:
             cells_per_length_.with(axis, shells.widest_spacing() / grid.spacing[axis]);
       }
     }
+    // Long cells have their angles measured in space, so their steps are scaled in place of the
+    // direction.
+    if (cells_per_length_.largest() > 2.02) {
+      for (int axis = 0; axis < 3; ++axis) {
+        if (extents[axis] > 1) {
+          step_widths_ = step_widths_.with(axis, 1 / cells_per_length_[axis]);
+          cells_per_length_ = cells_per_length_.with(axis, 1);
+        }
+      }
+      // The solver then compares squares of projections, which take up to 17 roundings.
+      projection_roundings_ = 9;
+      // They also allow twice the angle between the mean and the clearest sample.
+      cos_limit_ = std::cos(std::min(2 * std::acos(cos_limit_), std::acos(-1.0)));
+    }
   }
 
   KOKKOS_FUNCTION Cells const& cells() const { return cells_; }
@@ -153,9 +167,8 @@ private:
 
   KOKKOS_FUNCTION double opacity(Cell cell) const
   {
-    Cell const in_whole = cells_.reflected(cells_.origin + cell);
-    Cell const image = in_whole - cells_.origin;
-    if (!contains(cells_.whole, in_whole) || cells_.escapes(image)) {
+    Cell const image = cells_.image(cell);
+    if (!contains(cells_.held, image) || cells_.escapes(image)) {
       return outside;
     }
     return support::max(at(kappa_, image) * cell_width_, double{vacuum});
@@ -227,9 +240,8 @@ private:
                                          StepSet& steps) const
   {
     Vector const in_cells = times_each(direction, cells_per_length_);
-    // The solver's own projections take up to five roundings.
     double const projection_error =
-        error * cells_per_length_.largest() + 5 * epsilon * norm(in_cells);
+        error * cells_per_length_.largest() + projection_roundings_ * epsilon * norm(in_cells);
 
     double best = -support::infinity<double>;
     for (int number = 0; number < offset_count; ++number) {
@@ -252,10 +264,10 @@ private:
   KOKKOS_FUNCTION double projection(Cell cell, int number, Vector direction) const
   {
     Cell const step = nth_offset(number);
-    if (!is_step(step) || !contains(cells_.held, cell + step)) {
+    if (!is_step(step) || !contains(cells_.held, cells_.after(cell, step))) {
       return -support::infinity<double>;
     }
-    return dot(unit(as_vector(step)), direction);
+    return dot(unit(times_each(as_vector(step), step_widths_)), direction);
   }
 
   Cells cells_;
@@ -267,6 +279,9 @@ private:
   double cos_limit_;
   /// This is zero on an axis of one cell.
   Vector cells_per_length_{};
+  Vector step_widths_{1, 1, 1};
+  /// The roundings that the solver's own projections take.
+  double projection_roundings_ = 5;
 };
 
 } // namespace moda::verify::detail

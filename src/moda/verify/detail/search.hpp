@@ -120,7 +120,7 @@ struct EscapesUnrepaired {
       if (number == StepSet::several || number == no_successor) {
         return false;
       }
-      cell = cell + nth_offset(number);
+      cell = cells.after(cell, nth_offset(number));
     }
     return true;
   }

@@ -28,8 +28,10 @@ struct ShellPoint {
 /// All shells of a search, on the host.
 class ShellPoints {
 public:
-  ShellPoints(Cell whole, support::PerAxis<double> const& spacing, Options const& options)
-      : extents_{whole.i, whole.j, whole.k}, spacing_(spacing)
+  ShellPoints(Cells const& cells, support::PerAxis<double> const& spacing, Options const& options)
+      : extents_{cells.whole.i, cells.whole.j, cells.whole.k}, ends_{cells.ends[0], cells.ends[1],
+                                                                     cells.ends[2]},
+        spacing_(spacing)
   {
     for (int axis = 0; axis < 3; ++axis) {
       if (extents_[axis] > 1) {
@@ -44,7 +46,7 @@ public:
 
     int radius = options.paper || options.max_radius == 1 ? 1 : 2;
     add_shell(radius);
-    while (radius != options.max_radius && !leaves_grid_) {
+    while (radius != options.max_radius && !leaves_grid_ && !spans_closed_grid(radius)) {
       radius += options.paper ? 1 : std::max(1, radius / 4);
       if (options.max_radius != 0) {
         radius = std::min(radius, options.max_radius);
@@ -82,6 +84,34 @@ private:
     }
   }
 
+  /// A grid with no open face is searched until the radius reaches the length of its diagonal.
+  bool spans_closed_grid(int radius) const
+  {
+    double diagonal = 0;
+    for (int const axis : axes_) {
+      if (!ends_[axis].is_closed()) {
+        return false;
+      }
+      diagonal = std::hypot(diagonal, extents_[axis] * spacing_[axis]);
+    }
+    return radius * widest_spacing_ >= diagonal;
+  }
+
+  /// A number of cells along an axis, as an offset that fits an int.
+  int narrowed(double cells, int axis) const
+  {
+    double const twice_extent = 2.0 * extents_[axis];
+    if (!ends_[axis].is_closed()) {
+      // From twice the extent on, not even a mirror brings a point back into the grid.
+      return static_cast<int>(std::clamp(cells, -twice_extent, twice_extent));
+    }
+    if (std::abs(cells) < 0x1p29) {
+      return static_cast<int>(cells);
+    }
+    bool const is_shorter = ends_[axis].low_mirror && ends_[axis].vertex_centred;
+    return static_cast<int>(std::fmod(cells, is_shorter ? twice_extent - 2 : twice_extent));
+  }
+
   void add_shell(int radius)
   {
     std::set<support::PerAxis<int>> samples;
@@ -92,12 +122,11 @@ private:
       for (int const axis : axes_) {
         double const cell_width = spacing_[axis] / widest_spacing_;
         double const cells = std::round(radius * (*point)[axis] / cell_width);
-        // From twice the extent on, not even a mirror brings a point back into the grid.
-        double const far_outside = 2.0 * extents_[axis];
-        offset[axis] = static_cast<int>(std::clamp(cells, -far_outside, far_outside));
+        offset[axis] = narrowed(cells, axis);
         to_cell = to_cell.with(axis, cells * cell_width);
         reach_[axis] = std::max(reach_[axis], std::abs(offset[axis]));
-        leaves_grid_ = leaves_grid_ || offset[axis] >= extents_[axis];
+        int const outward = ends_[axis].high_mirror ? -offset[axis] : offset[axis];
+        leaves_grid_ = leaves_grid_ || (outward >= extents_[axis] && !ends_[axis].is_closed());
       }
       bool const is_new = samples.insert(offset).second;
       points_.push_back({{offset[0], offset[1], offset[2]},
@@ -108,6 +137,7 @@ private:
   }
 
   support::PerAxis<int> extents_;
+  support::PerAxis<Ends> ends_;
   support::PerAxis<double> spacing_;
   /// The axes that have more than one cell.
   std::vector<int> axes_;
@@ -115,7 +145,7 @@ private:
   std::vector<support::Point> units_;
   std::vector<ShellPoint> points_;
   support::PerAxis<int> reach_{};
-  /// Whether a point lies beyond a high face from every cell, so that every search has ended.
+  /// Whether a point lies beyond an open face from every cell, so that every search has ended.
   bool leaves_grid_ = false;
 };
 

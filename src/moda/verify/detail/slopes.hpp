@@ -72,7 +72,7 @@ struct SlopeTest {
 
   KOKKOS_FUNCTION Side side_along(Cell cell, Cell step) const
   {
-    Cell const neighbour = cell + step;
+    Cell const neighbour = cells.after(cell, step);
     if (!contains(cells.held, neighbour)) {
       return {};
     }
