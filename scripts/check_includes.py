@@ -30,9 +30,11 @@ LIBRARY = {
     "front": "core support",
     "bins": "core support",
     "mesh": "core support front",
-    "grid/stages": "core support front mesh",
+    "mesh/pages": "core support mesh grid/geometry.hpp grid/mesh_geometry.hpp",
+    "grid/stages": "core support front bins mesh mesh/pages grid/mesh_geometry.hpp",
     "grid/vector": "core support front mesh grid/stages",
-    "grid": "core support bins mesh grid/geometry.hpp grid/stages grid/vector",
+    "grid": "core support bins mesh grid/geometry.hpp grid/mesh_geometry.hpp grid/stages "
+    "grid/vector",
     "rays": "core support mesh grid/geometry.hpp",
     "tree/build": "core support tree/particles.hpp",
     "tree/shortest": "core support front tree/particles.hpp tree/build",

@@ -32,12 +32,19 @@ moda_add_library(moda_grid grid
   moda/core/methods.cpp
   moda/core/options.cpp
   moda/front/front.cpp
+  moda/grid/mesh_solver.cpp
   moda/grid/solver.cpp
   moda/grid/detail/periodic_driver.cpp
   moda/grid/detail/solver_core.cpp
   moda/grid/stages/driver.cpp
+  moda/grid/stages/mesh_driver.cpp
   moda/mesh/box.cpp
   moda/mesh/domain.cpp
+  moda/mesh/pages/leaves.cpp
+  moda/mesh/pages/outline.cpp
+  moda/mesh/pages/page_table.cpp
+  moda/mesh/pages/space.cpp
+  moda/mesh/pages/transfer.cpp
   moda/mesh/shells.cpp
   moda/mesh/steps.cpp
   moda/rays/solver.cpp
@@ -69,7 +76,8 @@ moda_public_headers(
   moda/moda.hpp
   moda/core/error.hpp moda/core/index.hpp moda/core/methods.hpp moda/core/options.hpp
   moda/core/statistics.hpp moda/core/views.hpp
-  moda/grid/geometry.hpp moda/grid/mesh_geometry.hpp moda/grid/solver.hpp
+  moda/grid/geometry.hpp moda/grid/mesh_geometry.hpp moda/grid/mesh_solver.hpp
+  moda/grid/solver.hpp
   moda/rays/solver.hpp
   moda/tree/particles.hpp moda/tree/solver.hpp)
 

@@ -36,9 +36,14 @@ moda_add_tests(moda_tests
   grid/successors_test.cpp
   grid/tools_test.cpp
   grid/tuning_test.cpp
+  mesh/accuracy_test.cpp
+  mesh/mesh_solver_test.cpp
+  mesh/mesh_properties_test.cpp
   mpi/blocks_test.cpp
   physics/neutrinos_test.cpp
   rays/rays_test.cpp
+  support/mesh_reference.cpp
+  support/mesh_scene.cpp
   support/reference.cpp
   support/scene.cpp
   verify/grid_test.cpp

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <moda/core/error.hpp>
+#include <moda/grid/mesh_solver.hpp>
 #include <moda/grid/solver.hpp>
 #include <moda/physics/neutrinos.hpp>
 #include <moda/rays/solver.hpp>

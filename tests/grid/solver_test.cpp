@@ -39,7 +39,9 @@ TEST_P(HostCode, GhostZonesAreNeitherReadNorWritten)
   Triple const ghosts{2, 1, 3};
   Scene const padded(plus(scene.extents, ghosts, 2), [&](Triple cell) {
     Triple const own = plus(cell, ghosts, -1);
-    return scene.contains(own) && scene.cell(scene.place(own)) == own ? scene.kappa[scene.place(own)] : -1;
+    return scene.contains(own) && scene.cell(scene.place(own)) == own
+               ? scene.kappa[scene.place(own)]
+               : -1;
   });
   auto const inner = [&](auto const& view) {
     auto const range = [&](int axis) {
@@ -99,7 +101,9 @@ TEST_P(HostCode, APathEndsAtItsFirstEscapeCellAndSumsToTheDepth)
   double sum = 0.01;
   for (std::size_t i = 1; i < path.size(); ++i) {
     EXPECT_FALSE(scene.escapes(path[i - 1]));
-    sum += cost(scene, path[i - 1], plus(path[i], path[i - 1], -1));
+    Triple const step = expected.steps[scene.place(path[i - 1])];
+    EXPECT_EQ(path[i], scene.cell(scene.place(plus(path[i - 1], step))));
+    sum += cost(scene, path[i - 1], step);
   }
   EXPECT_NEAR(sum, expected.tau[scene.place(start)], 2e-5 * sum);
 }

@@ -44,7 +44,7 @@ struct Statistics {
   /// The number of cells or particles whose chain never escaped, and which were repaired. With
   /// several bins it is the largest number in any of them.
   Index blocked_cells = 0;
-  /// The number of a tree's leaves.
+  /// The number of a tree's leaves, or of a mesh's.
   Index leaves = 0;
   /// Each bin of the last solve took the paths of the bin that is named here.
   std::vector<int> path_bins;

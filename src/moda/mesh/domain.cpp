@@ -123,6 +123,13 @@ void report_invalid(ExecutionSpace const& space, Box const& box, Field<Real cons
 
 } // namespace
 
+void require_way_out(Index escape_cells)
+{
+  require(escape_cells > 0,
+          "no cell escapes, so there is no way out; give an escape layer of at least one cell at a "
+          "face that is neither a mirror nor periodic, or a mask that marks some cells");
+}
+
 Domain::Domain(ExecutionSpace const& instance, Box const& held,
                Strided<std::uint8_t const> const& escape_mask, std::shared_ptr<Ranks> processes)
     : space(instance), box(held), ranks(std::move(processes))
@@ -132,9 +139,7 @@ Domain::Domain(ExecutionSpace const& instance, Box const& held,
     own_interior = without_halo(space, box, interior, order);
   });
   escape_cells = ranks->sum(volume(order.cell(box.own)) - count_cells(space, own_interior));
-  require(escape_cells > 0,
-          "no cell escapes, so there is no way out; give an escape layer of at least one cell at a "
-          "face that is neither a mirror nor periodic, or a mask that marks some cells");
+  require_way_out(escape_cells);
 }
 
 void Domain::transpose(AxisOrder new_order)

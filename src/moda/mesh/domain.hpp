@@ -43,6 +43,9 @@ struct Domain {
   void require_valid_opacity(Strided<Real const> const& kappa) const;
 };
 
+/// Throws InputError if no cell escapes.
+void require_way_out(Index escape_cells);
+
 /// An opacity is valid unless it is NaN, infinite or negative. This takes a SIMD register too.
 template <class Values>
 KOKKOS_FORCEINLINE_FUNCTION auto is_valid_opacity(Values kappa)

@@ -67,6 +67,13 @@ struct Faces {
   {
     return {i.image(cell.i), j.image(cell.j), k.image(cell.k)};
   }
+
+  /// The same, but beyond an open face it is the nearest cell.
+  KOKKOS_FORCEINLINE_FUNCTION Cell nearest_image(Cell cell) const
+  {
+    return {clamp(i.image(cell.i), 0, i.held - 1), clamp(j.image(cell.j), 0, j.held - 1),
+            clamp(k.image(cell.k), 0, k.held - 1)};
+  }
 };
 
 } // namespace moda::detail

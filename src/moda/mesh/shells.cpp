@@ -132,16 +132,6 @@ bool is_last_shell(ExactShell const& shell, int radius, Box const& box,
   return !has_open_face && radius * box.widest_spacing() >= diagonal;
 }
 
-/// The paper tries every radius. Growth by a quarter keeps a flat field from costing a shell for
-/// each cell of distance.
-int next_radius(int radius, bool paper)
-{
-  if (paper) {
-    return radius + 1;
-  }
-  return radius + std::max(1, radius / 4);
-}
-
 template <class Real>
 Vec<Real> to_vec(Point const& point)
 {
@@ -149,6 +139,14 @@ Vec<Real> to_vec(Point const& point)
 }
 
 } // namespace
+
+int next_radius(int radius, Options const& options)
+{
+  // The paper tries every radius. But one of 1 has too few cells to give a good direction, and
+  // growth by a quarter keeps a flat field from costing a shell for each cell of distance.
+  int const next = options.paper ? radius + 1 : std::max(2, radius + std::max(1, radius / 4));
+  return options.max_radius > 0 ? std::min(next, options.max_radius) : next;
+}
 
 template <class Real>
 std::vector<std::vector<Sample<Real>>> make_shells(Box const& box, AxisOrder order,
@@ -165,10 +163,7 @@ std::vector<std::vector<Sample<Real>>> make_shells(Box const& box, AxisOrder ord
     return shells;
   }
   auto const points = unit_points(axes, options.samples);
-  int const limit = options.max_radius > 0 ? options.max_radius : std::numeric_limits<int>::max();
-  // The paper starts at a radius of 1, which has too few cells to give a good direction.
-  int radius = std::min(options.paper ? 1 : 2, limit);
-  while (true) {
+  for (int radius = next_radius(0, options);; radius = next_radius(radius, options)) {
     ExactShell exact = round_to_cells(points, radius, box, axes);
     sort_into_groups(exact);
     auto& shell = shells.emplace_back();
@@ -176,13 +171,33 @@ std::vector<std::vector<Sample<Real>>> make_shells(Box const& box, AxisOrder ord
       shell.push_back({order.cell(sample.offset), to_vec<Real>(sample.direction),
                        to_vec<Real>(sample.point_sum)});
     }
-    if (radius == limit || is_last_shell(exact, radius, box, axes)) {
+    if (radius == options.max_radius || is_last_shell(exact, radius, box, axes)) {
       return shells;
     }
-    radius = std::min(next_radius(radius, options.paper), limit);
   }
 }
 
+template <class Real>
+std::vector<std::vector<Sample<Real>>> make_spheres(std::vector<int> const& present, Index reach,
+                                                    Options const& options)
+{
+  std::vector<Sample<Real>> sphere;
+  for (Point const& point : unit_points(present, options.samples)) {
+    sphere.push_back({{0, 0, 0}, to_vec<Real>(point), to_vec<Real>(point)});
+  }
+  std::vector<std::vector<Sample<Real>>> shells;
+  for (int radius = next_radius(0, options);; radius = next_radius(radius, options)) {
+    shells.push_back(sphere);
+    if (radius == options.max_radius || radius >= reach) {
+      return shells;
+    }
+  }
+}
+
+template std::vector<std::vector<Sample<float>>> make_spheres(std::vector<int> const&, Index,
+                                                              Options const&);
+template std::vector<std::vector<Sample<double>>> make_spheres(std::vector<int> const&, Index,
+                                                               Options const&);
 template std::vector<std::vector<Sample<float>>> make_shells(Box const&, AxisOrder, Options const&);
 template std::vector<std::vector<Sample<double>>> make_shells(Box const&, AxisOrder,
                                                               Options const&);

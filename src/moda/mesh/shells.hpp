@@ -26,11 +26,20 @@ struct Sample {
 /// number affects the last bit of a direction.
 inline constexpr int sample_group = 8;
 
+/// The radius of the shell after this one, or of the first if it is 0.
+int next_radius(int radius, Options const& options);
+
 /// The samples of each shell, from the smallest shell up. The last shell has the largest radius
 /// that the options allow, or else it reaches past the whole grid from every cell.
 template <class Real>
 std::vector<std::vector<Sample<Real>>> make_shells(Box const& box, AxisOrder order,
                                                    Options const& options);
+
+/// Shells whose points are not rounded, for a mesh in which every cell has offsets of its own. They
+/// lie within the components that are `present`, and end at the first radius from `reach` on.
+template <class Real>
+std::vector<std::vector<Sample<Real>>> make_spheres(std::vector<int> const& present, Index reach,
+                                                    Options const& options);
 
 /// The largest offset of any sample along each axis.
 template <class Real>

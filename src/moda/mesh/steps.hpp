@@ -48,6 +48,15 @@ struct Step {
 template <class Real>
 std::vector<Step<Real>> make_steps(Box const& box, AxisOrder order, Options const& options);
 
+template <class Real>
+std::vector<Step<Real>> allowed_steps(std::vector<Step<Real>> const& step_by_code)
+{
+  std::vector<Step<Real>> steps;
+  std::copy_if(step_by_code.begin(), step_by_code.end(), std::back_inserter(steps),
+               [](Step<Real> const& step) { return step.is_allowed(); });
+  return steps;
+}
+
 /// The optical depth of a step, which is one term of the sum in Eq. (5). The opacities are those at
 /// its start, after its start, before its end and at its end. The two in between keep a long step
 /// from jumping over a thin sheet. Where `inward` is zero, this is the trapezoid rule.

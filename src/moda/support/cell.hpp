@@ -47,6 +47,13 @@ KOKKOS_FORCEINLINE_FUNCTION auto& at(View const& view, Cell cell)
   return view(cell.i, cell.j, cell.k);
 }
 
+/// The same for a field of a mesh, whose cells have numbers.
+template <class View>
+KOKKOS_FORCEINLINE_FUNCTION auto& at(View const& view, int cell)
+{
+  return view(cell);
+}
+
 KOKKOS_FORCEINLINE_FUNCTION Index volume(Cell size) { return Index{size.i} * size.j * size.k; }
 
 /// Whether `cell` lies in the box of `size` that starts at (0, 0, 0).

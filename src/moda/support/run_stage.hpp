@@ -13,13 +13,13 @@ template <class Work>
 void run_stage(ExecutionSpace const& space, Statistics& statistics, std::string_view name,
                Work const& work)
 {
-  struct Region {
-    explicit Region(std::string const& label) { Kokkos::Profiling::pushRegion(label); }
-    Region(Region const&) = delete;
-    Region& operator=(Region const&) = delete;
-    ~Region() { Kokkos::Profiling::popRegion(); }
+  struct Profiled {
+    explicit Profiled(std::string const& label) { Kokkos::Profiling::pushRegion(label); }
+    Profiled(Profiled const&) = delete;
+    Profiled& operator=(Profiled const&) = delete;
+    ~Profiled() { Kokkos::Profiling::popRegion(); }
   };
-  Region const region("moda::" + std::string(name));
+  Profiled const region("moda::" + std::string(name));
   counted::so_far() = {};
   Kokkos::Timer const timer;
   work();

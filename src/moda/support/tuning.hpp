@@ -20,6 +20,9 @@ struct Tuning {
   int cell_tile_j = on_device ? 2 : 16;
   int cell_tile_k = on_device ? 64 : 256;
 
+  /// On a mesh, a CPU thread takes this many cells at a time. They are 8 pages in 3D.
+  int mesh_chunk = 4096;
+
   // -- The work-list front
 
   /// A work list has room for one node in this many. A round with more scans every node's flag.
@@ -100,6 +103,7 @@ inline constexpr TuningRange tuning_ranges[] = {
     {"cell_tile_i", &Tuning::cell_tile_i, TunedPart::cell_kernels, 1, 1024},
     {"cell_tile_j", &Tuning::cell_tile_j, TunedPart::cell_kernels, 1, 1024},
     {"cell_tile_k", &Tuning::cell_tile_k, TunedPart::cell_kernels, 1, on_device ? 64 : 1024},
+    {"mesh_chunk", &Tuning::mesh_chunk, TunedPart::cell_kernels, 1, 1048576},
     {"nodes_per_list_entry", &Tuning::nodes_per_list_entry, TunedPart::front, 1, 4096},
     {"workers_per_thread", &Tuning::workers_per_thread, TunedPart::front, 1, 1024},
     {"rounds_per_look", &Tuning::rounds_per_look, TunedPart::front, 1, 1024},

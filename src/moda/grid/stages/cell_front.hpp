@@ -2,45 +2,54 @@
 #pragma once
 
 #include <moda/front/front.hpp>
-#include <moda/mesh/domain.hpp>
+#include <moda/mesh/ranks.hpp>
 
 namespace moda::detail::plain {
 
 /// The cells that the next round of the front will visit.
+template <class Grid>
 struct CellList {
   WorkList::Adder& adder;
-  Cell size;
+  typename Grid::Numbering numbering;
 
-  KOKKOS_FORCEINLINE_FUNCTION void add(Cell cell) const { adder.add(flatten(size, cell)); }
+  KOKKOS_FORCEINLINE_FUNCTION void add(typename Grid::Cell cell) const
+  {
+    adder.add(numbering.number_of(cell));
+  }
 };
 
-/// The front knows a cell by its number. These two functors turn that back into its indices.
-template <class Visit>
+/// The front knows a cell by its number. These two functors turn that back into the cell.
+template <class Grid, class Visit>
 struct VisitCell {
   Visit visit;
-  Cell size;
+  typename Grid::Numbering numbering;
 
   KOKKOS_FORCEINLINE_FUNCTION void operator()(Index node, WorkList::Adder& next) const
   {
-    visit(unflatten(size, node), CellList{next, size});
+    visit(numbering.cell_of(node), CellList<Grid>{next, numbering});
   }
 };
 
-template <class Real>
+template <class Grid>
 struct ValueOfCell {
-  Field<Real> values;
-  Cell size;
+  typename Grid::Depth values;
+  typename Grid::Numbering numbering;
 
-  KOKKOS_FORCEINLINE_FUNCTION Real operator()(Index node) const
+  KOKKOS_FORCEINLINE_FUNCTION typename Grid::Real operator()(Index node) const
   {
-    return relaxed_load(at(values, unflatten(size, node)));
+    return relaxed_load(at(values, numbering.cell_of(node)));
   }
 };
 
+template <class Grid>
 class CellFront {
 public:
-  explicit CellFront(Domain const& domain)
-      : domain_(domain), front_(domain.space, volume(domain.size()))
+  using Cell = typename Grid::Cell;
+  using Depth = typename Grid::Depth;
+
+  /// The grid and the ranks must outlive the front.
+  CellFront(ExecutionSpace const& space, Grid const& grid, Ranks& ranks)
+      : space_(space), grid_(grid), ranks_(ranks), front_(space, grid.numbering().count())
   {
   }
 
@@ -48,46 +57,46 @@ public:
   template <class Seed>
   void start(std::string const& name, Seed const& seed)
   {
-    Cell const size = domain_.size();
+    auto const numbering = grid_.numbering();
     WorkList const first = front_.next();
-    counted::parallel_for(
-        name, all_cells(domain_.space, size), KOKKOS_LAMBDA(int i, int j, int k) {
+    for_each_cell(
+        name, space_, grid_, KOKKOS_LAMBDA(Cell cell) {
           WorkList::Adder adder(first);
-          seed(Cell{i, j, k}, CellList{adder, size});
+          seed(cell, CellList<Grid>{adder, numbering});
         });
   }
 
   /// Calls `visit(cell, next)` round after round, until no rank has a cell left to visit. A halo
   /// cell is visited whenever its owner has changed its value in `tau`.
-  template <class Real, class Visit>
-  void advance(std::string const& name, Field<Real> const& tau, Visit const& visit)
+  template <class Visit>
+  void advance(std::string const& name, Depth const& tau, Visit const& visit)
   {
     do {
-      front_.advance(domain_.space, name, VisitCell<Visit>{visit, domain_.size()});
-    } while (exchange_halos(tau));
+      front_.advance(space_, name, VisitCell<Grid, Visit>{visit, grid_.numbering()});
+    } while (has_new_halos(tau));
   }
 
   /// The same, but the cells with a low value in `tau` go first.
-  template <class Real, class Visit>
-  void advance_lowest_first(std::string const& name, Field<Real> const& tau, Visit const& visit)
+  template <class Visit>
+  void advance_lowest_first(std::string const& name, Depth const& tau, Visit const& visit)
   {
     do {
-      front_.advance_lowest_first(domain_.space, name, ValueOfCell<Real>{tau, domain_.size()},
-                                  VisitCell<Visit>{visit, domain_.size()});
-    } while (exchange_halos(tau));
+      front_.advance_lowest_first(space_, name, ValueOfCell<Grid>{tau, grid_.numbering()},
+                                  VisitCell<Grid, Visit>{visit, grid_.numbering()});
+    } while (has_new_halos(tau));
   }
 
 private:
   /// Lists the halo cells that have changed, and returns whether any rank has some.
-  template <class Real>
-  bool exchange_halos(Field<Real> const& tau)
+  bool has_new_halos(Depth const& tau)
   {
-    HaloChanges const changes{front_.next(), Cell{1, 1, 1}, domain_.size()};
-    domain_.ranks->exchange(tau, domain_.order, &changes);
-    return domain_.ranks->sum(front_.size(domain_.space)) != 0;
+    exchange_halos(ranks_, grid_, tau, front_.next());
+    return ranks_.sum(front_.size(space_)) != 0;
   }
 
-  Domain domain_;
+  ExecutionSpace space_;
+  Grid const& grid_;
+  Ranks& ranks_;
   Front front_;
 };
 

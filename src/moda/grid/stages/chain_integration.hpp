@@ -19,96 +19,78 @@
 namespace moda::detail::plain {
 
 /// Gives the escape cells their depth, and opens all other cells that this process solves.
-template <class Real>
-void open_cells(ExecutionSpace const& space, Grid<Real> const& grid, Real tau_boundary,
-                Field<Real> const& tau)
+template <class Grid, class Real>
+void open_cells(ExecutionSpace const& space, Grid const& grid, Real tau_boundary,
+                typename Grid::Depth const& tau)
 {
-  counted::parallel_for(
-      "moda::grid::open_cells", all_cells(space, grid.size), KOKKOS_LAMBDA(int i, int j, int k) {
-        if (grid.state(i, j, k) == CellState::escape) {
-          tau(i, j, k) = tau_boundary;
-        } else if (grid.state(i, j, k) == CellState::closed) {
-          grid.state(i, j, k) = CellState::open;
+  using Cell = typename Grid::Cell;
+  for_each_cell(
+      "moda::grid::open_cells", space, grid, KOKKOS_LAMBDA(Cell cell) {
+        if (grid.escapes(cell)) {
+          at(tau, cell) = tau_boundary;
+        } else if (at(grid.state, cell) == CellState::closed) {
+          at(grid.state, cell) = CellState::open;
         }
       });
 }
 
 /// Closes the open cells that have a depth, and returns the number of those that stay open.
-template <class Real>
-Index close_cells(ExecutionSpace const& space, Grid<Real> const& grid, Field<Real> const& tau)
+template <class Grid>
+Index close_cells(ExecutionSpace const& space, Grid const& grid, typename Grid::Depth const& tau)
 {
+  using Cell = typename Grid::Cell;
   return sum_over_cells(
-      "moda::grid::close_cells", space, grid.size,
-      KOKKOS_LAMBDA(int i, int j, int k, Index& still_open) {
-        if (grid.state(i, j, k) != CellState::open) {
+      "moda::grid::close_cells", space, grid, KOKKOS_LAMBDA(Cell cell, Index & still_open) {
+        if (!grid.is_open(cell)) {
           return;
         }
-        if (tau(i, j, k) < unknown<Real>) {
-          grid.state(i, j, k) = CellState::closed;
+        if (at(tau, cell) < unknown<typename Grid::Real>) {
+          at(grid.state, cell) = CellState::closed;
         } else {
           ++still_open;
         }
       });
 }
 
-/// The predecessors of a cell are the open cells whose successor it is. To find them quickly, the
-/// cell has a bit mask of the steps by which they reach it. Four step codes share each bit.
-inline constexpr int codes_per_bit = 4;
-
-/// Adds a cell's predecessors to the next round.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION void list_predecessors(Grid<Real> const& grid, Cell cell, CellList next)
-{
-  for (int const group : SetBits{static_cast<unsigned>(at(grid.incoming_steps, cell))}) {
-    int const end = min((group + 1) * codes_per_bit, step_codes);
-    for (int code = group * codes_per_bit; code < end; ++code) {
-      Cell const neighbour = cell - grid.step_by_code(code).offset;
-      if (grid.is_open(neighbour) && at(grid.successor, neighbour) == code) {
-        next.add(neighbour);
-      }
-    }
-  }
-}
-
 /// Integrates the open cells and closes them. It returns the number of those that stay open,
 /// because they are blocked or because their depth overflows.
-template <class Real>
-Index integrate_chains(ExecutionSpace const& space, Grid<Real> const& grid, CellFront& front,
-                       Field<Real const> const& kappa, Field<Real> const& tau)
+template <class Grid>
+Index integrate_chains(ExecutionSpace const& space, Grid const& grid, CellFront<Grid>& front,
+                       typename Grid::Opacity const& kappa, typename Grid::Depth const& tau)
 {
-  counted::parallel_for(
-      "moda::grid::forget_depths", all_cells(space, grid.size), KOKKOS_LAMBDA(int i, int j, int k) {
-        if (!grid.has_final_depth({i, j, k})) {
-          tau(i, j, k) = unknown<Real>;
-          grid.incoming_steps(i, j, k) = 0;
+  using Cell = typename Grid::Cell;
+  using Link = typename Grid::Link;
+  for_each_cell(
+      "moda::grid::forget_depths", space, grid, KOKKOS_LAMBDA(Cell cell) {
+        if (!grid.has_final_depth(cell)) {
+          at(tau, cell) = unknown<typename Grid::Real>;
+          grid.forget_predecessors(cell);
         }
       });
 
   // The front starts at the last link of each chain. Every other cell tells its successor to expect
   // it. A cell without a successor has a step of length zero, and thus waits for itself.
   front.start(
-      "moda::grid::last_links", KOKKOS_LAMBDA(Cell cell, CellList next) {
+      "moda::grid::last_links", KOKKOS_LAMBDA(Cell cell, CellList<Grid> next) {
         if (!grid.is_open(cell)) {
           return;
         }
-        Step<Real> const& step = grid.step_to_successor(cell);
-        Cell const successor = cell + step.offset;
-        if (grid.has_final_depth(successor)) {
+        Link const link = grid.link_to_successor(cell);
+        if (grid.has_final_depth(link.to)) {
           next.add(cell);
         } else {
-          auto const flag = static_cast<int>(bit(step.code / codes_per_bit));
-          Kokkos::atomic_fetch_or(&at(grid.incoming_steps, successor), flag);
+          grid.add_predecessor(link);
         }
       });
 
   // Each round takes one link of every chain. A halo cell comes with the depth that its owner sent.
   front.advance(
-      "moda::grid::chain_integration", tau, KOKKOS_LAMBDA(Cell cell, CellList next) {
+      "moda::grid::chain_integration", tau, KOKKOS_LAMBDA(Cell cell, CellList<Grid> next) {
         if (grid.is_open(cell)) {
-          Step<Real> const& step = grid.step_to_successor(cell);
-          at(tau, cell) = at(tau, cell + step.offset) + depth_of_step(kappa, cell, step); // Eq. (9)
+          Link const link = grid.link_to_successor(cell);
+          at(tau, cell) = at(tau, link.to) + grid.depth_of(link, kappa); // Eq. (9)
         }
-        list_predecessors(grid, cell, next);
+        grid.for_each_predecessor(cell, [&](Cell predecessor) { next.add(predecessor); });
       });
   return close_cells(space, grid, tau);
 }

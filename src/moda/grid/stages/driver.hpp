@@ -1,8 +1,8 @@
 // What a grid solver asks of either implementation of the stages.
 #pragma once
 
+#include <moda/grid/stages/stage_runner.hpp>
 #include <moda/mesh/domain.hpp>
-#include <moda/support/run_stage.hpp>
 
 #include <memory>
 #include <vector>
@@ -19,7 +19,7 @@ struct Bin {
 /// A driver owns the tables and the scratch for one Domain, and calls the stages in order. It
 /// throws InputError for an opacity that is not valid or a depth that overflows.
 template <class Real>
-class Driver {
+class Driver : protected StageRunner<Real> {
 public:
   Driver(Driver const&) = delete;
   Driver& operator=(Driver const&) = delete;
@@ -39,30 +39,12 @@ public:
 protected:
   /// The three arguments must outlive the driver.
   Driver(Domain const& its_domain, Options const& its_options, Statistics& its_statistics)
-      : domain(its_domain), options(its_options), statistics(its_statistics)
+      : StageRunner<Real>{its_domain.space, *its_domain.ranks, its_options, its_statistics},
+        domain(its_domain)
   {
-  }
-
-  /// Runs `work` as a profiling region and a row of the statistics.
-  template <class Work>
-  void stage(std::string_view name, Work const& work)
-  {
-    run_stage(domain.space, statistics, name, work);
-  }
-
-  /// Once every path is known to escape, a cell stays open only if its depth overflows.
-  void require_no_overflow(Index open_cells) const
-  {
-    Index const total = domain.ranks->sum(open_cells);
-    require(total == 0, "the optical depth overflows ", sizeof(Real) == 4 ? "single" : "double",
-            " precision in ", total, " cells; check the units of the opacity and the spacing");
   }
 
   Domain const& domain;
-  Options const& options;
-  Statistics& statistics;
-  /// Adding zero turns -0 into 0, whose sign bit is clear like that of every other depth.
-  Real tau_boundary = static_cast<Real>(options.tau_boundary) + Real{0};
 };
 
 template <class Real>

@@ -13,56 +13,37 @@
 
 #include <moda/grid/stages/chain_integration.hpp>
 #include <moda/grid/stages/repair.hpp>
-#include <moda/grid/stages/upwind.hpp>
-#include <moda/mesh/faces.hpp>
+#include <moda/grid/stages/stencil.hpp>
 
 namespace moda::detail::plain {
 
-/// How the formulas of upwind.hpp read one cell.
-template <class Real>
-struct Stencil : Grid<Real> {
-  using Values = Real;
-
-  Field<Real const> kappa;
-  Field<Real> tau;
-  Faces faces;
-
-  KOKKOS_FORCEINLINE_FUNCTION Real depth(Cell cell) const { return relaxed_load(at(tau, cell)); }
-  KOKKOS_FORCEINLINE_FUNCTION Real opacity(Cell cell) const { return at(kappa, cell); }
-  KOKKOS_FORCEINLINE_FUNCTION bool escapes(Cell cell) const
-  {
-    return at(this->state, cell) == CellState::escape;
-  }
-};
-
 /// Notes which sides of each open cell lie lower by the depths so far, in one flag for each side.
-template <class Real>
-void find_lower_sides(ExecutionSpace const& space, Stencil<Real> const& grid,
-                      PackedField<std::uint8_t> const& lower_sides)
+template <class Grid>
+void find_lower_sides(ExecutionSpace const& space, Stencil<Grid> const& grid,
+                      typename Grid::template Scratch<std::uint8_t> const& lower_sides)
 {
-  counted::parallel_for(
-      "moda::grid::find_lower_sides", all_cells(space, grid.size),
-      KOKKOS_LAMBDA(int i, int j, int k) {
-        Cell const cell{i, j, k};
-        int flags = 0;
-        for (int side = 0; side < cell_sides && grid.is_open(cell); ++side) {
-          Cell const neighbour = cell + step_to_side(grid, side).offset;
-          if (contains(grid.size, neighbour) && grid.depth(neighbour) < grid.depth(cell)) {
-            flags |= 1 << side;
-          }
+  using Cell = typename Grid::Cell;
+  for_each_cell(
+      "moda::grid::find_lower_sides", space, grid, KOKKOS_LAMBDA(Cell cell) {
+        if (!grid.is_open(cell)) {
+          return;
         }
-        lower_sides(i, j, k) = static_cast<std::uint8_t>(flags);
+        int flags = 0;
+        grid.for_each_side(grid.centred_on(cell), [&](int side, Cell neighbour) {
+          flags |= int{grid.depth(neighbour) < grid.depth(cell)} << side;
+        });
+        at(lower_sides, cell) = static_cast<std::uint8_t>(flags);
       });
 }
 
 /// Whether a cell has yet to hear from a side that lay lower before. Until then, any depth that it
 /// could get would probably not last.
-template <class Real>
-KOKKOS_INLINE_FUNCTION bool should_wait(Stencil<Real> const& grid, Cell cell, int lower_sides)
+template <class Grid, class Centre>
+KOKKOS_INLINE_FUNCTION bool should_wait(Stencil<Grid> const& grid, Centre const& centre,
+                                        int lower_sides)
 {
-  for (int side = 0; side < cell_sides; ++side) {
-    bool const lay_lower = (lower_sides & (1 << side)) != 0;
-    if (lay_lower && grid.depth(cell + step_to_side(grid, side).offset) == unknown<Real>) {
+  for (int const side : SetBits{static_cast<Word>(lower_sides)}) {
+    if (grid.depth(grid.neighbour_on(centre, side)) == unknown<typename Grid::Real>) {
       return true;
     }
   }
@@ -70,78 +51,81 @@ KOKKOS_INLINE_FUNCTION bool should_wait(Stencil<Real> const& grid, Cell cell, in
 }
 
 /// One pass of the scheme, in which the costs of each cell's edges are multiplied by its `stretch`.
-/// The depths that it finds in tau serve only to order its work. A cell's depth depends on strictly
-/// lower neighbours alone, so the result does not depend on that order.
-template <class Real>
-void solve_upwind(ExecutionSpace const& space, Stencil<Real> const& grid, CellFront& front,
-                  PackedField<Real> const& stretch)
+/// On a uniform grid, the depths that it finds in tau serve only to order its work. A cell's depth
+/// depends on strictly lower neighbours alone, so the result does not depend on that order.
+template <class Grid>
+void solve_upwind(ExecutionSpace const& space, Stencil<Grid> const& grid, CellFront<Grid>& front,
+                  typename Grid::template Scratch<typename Grid::Real> const& stretch)
 {
+  using Real = typename Grid::Real;
+  using Cell = typename Grid::Cell;
   // This method has no successors, so their bytes are free.
-  PackedField<std::uint8_t> const lower_sides = grid.successor;
+  auto const lower_sides = grid.successor;
+  grid.remember_depths(space);
   find_lower_sides(space, grid, lower_sides);
 
   // The front starts at the cells that touch an escape cell.
   front.start(
-      "moda::grid::start_upwind", KOKKOS_LAMBDA(Cell cell, CellList next) {
+      "moda::grid::start_upwind", KOKKOS_LAMBDA(Cell cell, CellList<Grid> next) {
         if (grid.escapes(cell)) {
           return;
         }
         at(grid.tau, cell) = unknown<Real>;
-        for (int side = 0; side < cell_sides && grid.is_open(cell); ++side) {
-          Cell const neighbour = cell + step_to_side(grid, side).offset;
-          if (contains(grid.size, neighbour) && grid.escapes(neighbour)) {
-            next.add(cell);
-          }
+        if (grid.is_open(cell)) {
+          grid.for_each_side(grid.centred_on(cell), [&](int /*side*/, Cell neighbour) {
+            if (grid.escapes(neighbour)) {
+              next.add(cell);
+            }
+          });
         }
       });
 
   // A visit updates an open cell. If that changes it, or if it is a halo cell that has been
-  // changed, its neighbours are visited next.
+  // changed, the cells that may depend on it are visited next.
   front.advance(
-      "moda::grid::solve_upwind", grid.tau, KOKKOS_LAMBDA(Cell cell, CellList next) {
+      "moda::grid::solve_upwind", grid.tau, KOKKOS_LAMBDA(Cell cell, CellList<Grid> next) {
+        auto const centre = grid.centred_on(cell);
         if (grid.is_open(cell)) {
           Real const old_depth = grid.depth(cell);
-          if (old_depth == unknown<Real> && should_wait(grid, cell, at(lower_sides, cell))) {
+          if (old_depth == unknown<Real> && should_wait(grid, centre, at(lower_sides, cell))) {
             return;
           }
-          Real const new_depth = upwind_depth(grid, cell, at(stretch, cell));
+          Real const new_depth = upwind_depth(grid, centre, at(stretch, cell));
           if (new_depth == old_depth) {
             return;
           }
           relaxed_store(at(grid.tau, cell), new_depth);
         }
-        for (int side = 0; side < cell_sides; ++side) {
-          Cell const neighbour = cell + step_to_side(grid, side).offset;
+        grid.for_each_dependent(centre, [&](Cell neighbour) {
           if (grid.is_open(neighbour)) {
             next.add(neighbour);
           }
-        }
+        });
       });
 }
 
 /// Gives the open cells their depth, and returns the number of those in which it overflows.
-template <class Real>
-Index solve_eikonal(ExecutionSpace const& space, Grid<Real> const& grid, CellFront& front,
-                    Field<Real const> const& kappa, Field<Real> const& tau, Faces const& faces,
-                    PackedField<Real> const& stretch)
+template <class Grid>
+Index solve_eikonal(ExecutionSpace const& space, Stencil<Grid> const& grid, CellFront<Grid>& front,
+                    typename Grid::template Scratch<typename Grid::Real> const& stretch)
 {
+  using Cell = typename Grid::Cell;
   // The least-cost paths over the six sides are cheap to find, and order the first pass.
-  relax_labels(grid, front, DepthCost<Real>{kappa}, tau);
+  relax_labels<Grid>(grid, front, DepthCost<Grid>{grid.kappa}, grid.tau);
 
-  // The first pass takes each edge at its plain cost. The second stretches them for the bending.
-  Stencil<Real> const stencil{grid, kappa, tau, faces};
-  fill(space, stretch, Real{1});
-  solve_upwind(space, stencil, front, stretch);
-
-  counted::parallel_for(
-      "moda::grid::measure_bending", all_cells(space, grid.size),
-      KOKKOS_LAMBDA(int i, int j, int k) {
-        if (stencil.is_open({i, j, k})) {
-          stretch(i, j, k) = bending_stretch(stencil, {i, j, k});
+  // The first pass takes each edge at its plain cost. The last stretches them for the bending.
+  fill(space, stretch, 1);
+  for (int pass = 0; pass < grid.plain_passes(); ++pass) {
+    solve_upwind(space, grid, front, stretch);
+  }
+  for_each_cell(
+      "moda::grid::measure_bending", space, grid, KOKKOS_LAMBDA(Cell cell) {
+        if (grid.is_open(cell)) {
+          at(stretch, cell) = bending_stretch(grid, grid.centred_on(cell));
         }
       });
-  solve_upwind(space, stencil, front, stretch);
-  return close_cells(space, grid, tau);
+  solve_upwind(space, grid, front, stretch);
+  return close_cells<Grid>(space, grid, grid.tau);
 }
 
 } // namespace moda::detail::plain

@@ -22,17 +22,17 @@ struct Surroundings {
   Values smoothed;
 };
 
-/// Behind a mirror lies the image of a cell, and beyond any other face the nearest cell repeats.
+/// Behind a mirror or a periodic face lies an image, and beyond an open face the nearest cell
+/// repeats.
 template <class Stencil>
 KOKKOS_FORCEINLINE_FUNCTION auto surroundings_of(Stencil const& stencil, Cell centre)
 {
   using Values = typename Stencil::Values;
-  Cell const last = stencil.size - Cell{1, 1, 1};
-  Cell const before = stencil.faces.image(centre - Cell{1, 1, 1});
-  Cell const after = stencil.faces.image(centre + Cell{1, 1, 1});
-  int const is[3] = {clamp(before.i, 0, last.i), centre.i, min(after.i, last.i)};
-  int const js[3] = {clamp(before.j, 0, last.j), centre.j, min(after.j, last.j)};
-  int const ks[3] = {clamp(before.k, 0, last.k), centre.k, min(after.k, last.k)};
+  Cell const before = stencil.faces.nearest_image(centre - Cell{1, 1, 1});
+  Cell const after = stencil.faces.nearest_image(centre + Cell{1, 1, 1});
+  int const is[3] = {before.i, centre.i, after.i};
+  int const js[3] = {before.j, centre.j, after.j};
+  int const ks[3] = {before.k, centre.k, after.k};
   constexpr double weights[3] = {0.25, 0.5, 0.25};
 
   Surroundings<Values> around{};

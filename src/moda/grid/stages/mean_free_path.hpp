@@ -4,7 +4,6 @@
 
 #include <moda/grid/stages/grid.hpp>
 #include <moda/mesh/domain.hpp>
-#include <moda/mesh/faces.hpp>
 
 namespace moda::detail {
 
@@ -26,39 +25,36 @@ KOKKOS_FORCEINLINE_FUNCTION Values free_path_in_cells(Values kappa, Real cell_wi
 
 namespace plain {
 
-/// The mean free path at any cell, inside the grid or beyond it.
-template <class Real>
-struct MeanFreePath {
-  Field<Real> values;
-  Cell size;
-  Faces faces;
-
-  KOKKOS_FORCEINLINE_FUNCTION Real operator()(Cell cell) const
-  {
-    if (contains(size, cell)) {
-      return at(values, cell);
-    }
-    Cell const image = faces.image(cell);
-    return contains(size, image) ? at(values, image) : outside_free_path<Real>;
-  }
-};
-
 /// Fills `free_path`, and returns the number of cells whose opacity is not valid.
-template <class Real>
-Index compute_mean_free_path(ExecutionSpace const& space, Grid<Real> const& grid,
-                             Field<Real const> const& kappa, Real cell_width,
-                             Field<Real> const& free_path)
+template <class Grid>
+Index compute_mean_free_path(ExecutionSpace const& space, Grid const& grid,
+                             typename Grid::Opacity const& kappa,
+                             typename Grid::Depth const& free_path)
 {
+  using Cell = typename Grid::Cell;
   return sum_over_cells(
-      "moda::grid::mean_free_path", space, grid.size,
-      KOKKOS_LAMBDA(int i, int j, int k, Index& invalid) {
-        if (!is_valid_opacity(kappa(i, j, k))) {
+      "moda::grid::mean_free_path", space, grid, KOKKOS_LAMBDA(Cell cell, Index & invalid) {
+        if (!is_valid_opacity(at(kappa, cell))) {
           ++invalid;
         }
-        if (grid.state(i, j, k) == CellState::escape) {
-          free_path(i, j, k) = outside_free_path<Real>;
+        if (grid.escapes(cell)) {
+          at(free_path, cell) = outside_free_path<typename Grid::Real>;
         } else {
-          free_path(i, j, k) = free_path_in_cells(kappa(i, j, k), cell_width);
+          at(free_path, cell) = free_path_in_cells(at(kappa, cell), grid.cell_width);
+        }
+      });
+}
+
+/// The same count, for the methods that need no mean free path.
+template <class Grid>
+Index count_invalid(ExecutionSpace const& space, Grid const& grid,
+                    typename Grid::Opacity const& kappa)
+{
+  using Cell = typename Grid::Cell;
+  return sum_over_cells(
+      "moda::grid::count_invalid", space, grid, KOKKOS_LAMBDA(Cell cell, Index & invalid) {
+        if (!is_valid_opacity(at(kappa, cell))) {
+          ++invalid;
         }
       });
 }

@@ -37,36 +37,42 @@ inline constexpr double first_turning_label = 1;
 
 namespace plain {
 
-template <class Real>
+template <class Grid>
 struct DepthCost {
-  Field<Real const> kappa;
+  typename Grid::Opacity kappa;
 
-  KOKKOS_FORCEINLINE_FUNCTION Real operator()(Cell from, Step<Real> const& step) const
+  KOKKOS_FORCEINLINE_FUNCTION auto operator()(Grid const& grid,
+                                              typename Grid::Link const& link) const
   {
-    return depth_of_step(kappa, from, step);
+    return grid.depth_of(link, kappa);
   }
 };
 
+/// The paper's rules are for uniform grids.
 template <class Real>
 struct TurningCost {
-  Grid<Real> grid;
-
-  KOKKOS_FORCEINLINE_FUNCTION Real operator()(Cell from, Step<Real> const& step) const
+  KOKKOS_FORCEINLINE_FUNCTION Real operator()(UniformGrid<Real> const& grid,
+                                              typename UniformGrid<Real>::Link const& link) const
   {
     auto const in_cells = [](Cell d) { return Vec<int>{d.i, d.j, d.k}.template as<Real>(); };
-    return turning_cost(in_cells(step.offset), in_cells(grid.step_to_successor(from).offset));
+    Cell const chosen = grid.link_to_successor(link.from).step.offset;
+    return turning_cost(in_cells(link.step.offset), in_cells(chosen));
   }
 };
 
 /// Gives each open cell the label of its least-cost path. The result does not depend on the order
 /// of the visits.
-template <class Real, class Cost>
-void relax_labels(Grid<Real> const& grid, CellFront& front, Cost const& cost,
-                  Field<Real> const& labels)
+template <class Grid, class Cost>
+void relax_labels(Grid const& grid, CellFront<Grid>& front, Cost const& cost,
+                  typename Grid::Depth const& labels)
 {
+  using Real = typename Grid::Real;
+  using Cell = typename Grid::Cell;
+  using Link = typename Grid::Link;
+
   // The front starts at the open cells that are one step from a final depth.
   front.start(
-      "moda::grid::first_labels", KOKKOS_LAMBDA(Cell cell, CellList next) {
+      "moda::grid::first_labels", KOKKOS_LAMBDA(Cell cell, CellList<Grid> next) {
         if (grid.has_final_depth(cell)) {
           return;
         }
@@ -75,12 +81,11 @@ void relax_labels(Grid<Real> const& grid, CellFront& front, Cost const& cost,
           return;
         }
         Real least = unknown<Real>;
-        for (int s = 0; s < grid.steps.extent_int(0); ++s) {
-          Cell const neighbour = cell + grid.steps(s).offset;
-          if (contains(grid.size, neighbour) && grid.has_final_depth(neighbour)) {
-            least = min(at(labels, neighbour) + cost(cell, grid.steps(s)), least);
+        grid.for_each_step_from(cell, [&](Link const& link) {
+          if (grid.has_final_depth(link.to)) {
+            least = min(at(labels, link.to) + cost(grid, link), least);
           }
-        }
+        });
         if (least < unknown<Real>) {
           at(labels, cell) = next_normal_up(least);
           next.add(cell);
@@ -90,67 +95,67 @@ void relax_labels(Grid<Real> const& grid, CellFront& front, Cost const& cost,
   // A cell whose label has fallen offers it to each open cell that can step to it. Low labels go
   // first, since they are the least likely to fall again.
   front.advance_lowest_first(
-      "moda::grid::relax_labels", labels, KOKKOS_LAMBDA(Cell cell, CellList next) {
+      "moda::grid::relax_labels", labels, KOKKOS_LAMBDA(Cell cell, CellList<Grid> next) {
         Real const label = relaxed_load(at(labels, cell));
-        for (int s = 0; s < grid.steps.extent_int(0); ++s) {
-          Cell const neighbour = cell - grid.steps(s).offset;
-          if (!grid.is_open(neighbour)) {
-            continue;
+        grid.for_each_step_to(cell, [&](Link const& link) {
+          if (!grid.is_open(link.from)) {
+            return;
           }
-          Real const current = relaxed_load(at(labels, neighbour));
+          Real const current = relaxed_load(at(labels, link.from));
           if (current <= label) { // No step costs less than nothing.
-            continue;
+            return;
           }
-          Real const offer = next_normal_up(label + cost(neighbour, grid.steps(s)));
+          Real const offer = next_normal_up(label + cost(grid, link));
           if (offer < current) {
-            Kokkos::atomic_fetch_min(&at(labels, neighbour), offer);
-            next.add(neighbour);
+            Kokkos::atomic_fetch_min(&at(labels, link.from), offer);
+            next.add(link.from);
           }
-        }
+        });
       });
 }
 
 /// Points each open cell along its least-cost path. The cells stay open, for chain integration.
-template <class Real, class Cost>
-void take_cheapest_steps(ExecutionSpace const& space, Grid<Real> const& grid, CellFront& front,
-                         Cost const& cost, Field<Real> const& labels)
+template <class Grid, class Cost>
+void take_cheapest_steps(ExecutionSpace const& space, Grid const& grid, CellFront<Grid>& front,
+                         Cost const& cost, typename Grid::Depth const& labels)
 {
+  using Real = typename Grid::Real;
+  using Cell = typename Grid::Cell;
+  using Link = typename Grid::Link;
   relax_labels(grid, front, cost, labels);
-  counted::parallel_for(
-      "moda::grid::choose_cheapest_step", all_cells(space, grid.size),
-      KOKKOS_LAMBDA(int i, int j, int k) {
-        Cell const cell{i, j, k};
+  for_each_cell(
+      "moda::grid::choose_cheapest_step", space, grid, KOKKOS_LAMBDA(Cell cell) {
         if (!grid.is_open(cell)) {
           return;
         }
-        // Of equally cheap steps the first wins. The order of the steps is the same in any layout.
-        int cheapest = no_step;
+        // Of equally cheap steps the first wins.
+        typename Grid::Successor cheapest;
         Real least = unknown<Real>;
-        for (int s = 0; s < grid.steps.extent_int(0); ++s) {
-          Cell const neighbour = cell + grid.steps(s).offset;
-          if (!contains(grid.size, neighbour) || at(labels, neighbour) >= labels(i, j, k)) {
-            continue;
+        Real const own_label = at(labels, cell);
+        grid.for_each_step_from(cell, [&](Link const& link) {
+          if (at(labels, link.to) >= own_label) {
+            return;
           }
-          Real const total = at(labels, neighbour) + cost(cell, grid.steps(s));
+          Real const total = at(labels, link.to) + cost(grid, link);
           if (total < least) {
             least = total;
-            cheapest = grid.steps(s).code;
+            cheapest = link.successor();
           }
-        }
-        grid.successor(i, j, k) = static_cast<std::uint8_t>(cheapest);
+        });
+        grid.set_successor(cell, cheapest);
       });
 }
 
 /// The paper's loop rule: points each open cell along the way out that turns least. It overwrites
 /// every depth, so all cells must be integrated again.
 template <class Real>
-void take_next_best_steps(ExecutionSpace const& space, Grid<Real> const& grid, CellFront& front,
-                          Field<Real> const& labels)
+void take_next_best_steps(ExecutionSpace const& space, UniformGrid<Real> const& grid,
+                          CellFront<UniformGrid<Real>>& front, Field<Real> const& labels)
 {
-  counted::parallel_for(
-      "moda::grid::level_labels", all_cells(space, grid.size),
-      KOKKOS_LAMBDA(int i, int j, int k) { labels(i, j, k) = Real(first_turning_label); });
-  take_cheapest_steps(space, grid, front, TurningCost<Real>{grid}, labels);
+  for_each_cell(
+      "moda::grid::level_labels", space, grid,
+      KOKKOS_LAMBDA(Cell cell) { at(labels, cell) = Real(first_turning_label); });
+  take_cheapest_steps(space, grid, front, TurningCost<Real>{}, labels);
 }
 
 } // namespace plain

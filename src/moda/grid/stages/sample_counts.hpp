@@ -10,34 +10,36 @@
 namespace moda::detail::plain {
 
 /// The search has read every shell up to the first hit, or all if there was none.
-template <class Real>
-void count_searched_samples(ExecutionSpace const& space, Grid<Real> const& grid,
-                            Shells<Real> const& shells, PackedField<int> const& first_hit)
+template <class Grid, class Real>
+void count_searched_samples(ExecutionSpace const& space, Grid const& grid,
+                            Shells<Real> const& shells,
+                            typename Grid::template Scratch<int> const& first_hit)
 {
+  using Cell = typename Grid::Cell;
   counted::so_far().samples += sum_over_cells(
-      "moda::grid::count_searched_samples", space, grid.size,
-      KOKKOS_LAMBDA(int i, int j, int k, Index& samples) {
-        if (!grid.is_solved_here({i, j, k})) {
+      "moda::grid::count_searched_samples", space, grid, KOKKOS_LAMBDA(Cell cell, Index & samples) {
+        if (!grid.is_solved_here(cell)) {
           return;
         }
-        if (first_hit(i, j, k) == no_hit) {
+        if (at(first_hit, cell) == no_hit) {
           samples += shells.samples.extent_int(0);
         } else {
-          samples += shells.list(first_hit(i, j, k)).end;
+          samples += shells.list(at(first_hit, cell)).end;
         }
       });
 }
 
 /// The selection has read the shell of the first hit again.
-template <class Real>
-void count_selected_samples(ExecutionSpace const& space, Grid<Real> const& grid,
-                            Shells<Real> const& shells, PackedField<int> const& first_hit)
+template <class Grid, class Real>
+void count_selected_samples(ExecutionSpace const& space, Grid const& grid,
+                            Shells<Real> const& shells,
+                            typename Grid::template Scratch<int> const& first_hit)
 {
+  using Cell = typename Grid::Cell;
   counted::so_far().samples += sum_over_cells(
-      "moda::grid::count_selected_samples", space, grid.size,
-      KOKKOS_LAMBDA(int i, int j, int k, Index& samples) {
-        if (grid.is_solved_here({i, j, k}) && first_hit(i, j, k) != no_hit) {
-          Shell const shell = shells.list(first_hit(i, j, k));
+      "moda::grid::count_selected_samples", space, grid, KOKKOS_LAMBDA(Cell cell, Index & samples) {
+        if (grid.is_solved_here(cell) && at(first_hit, cell) != no_hit) {
+          Shell const shell = shells.list(at(first_hit, cell));
           samples += shell.end - shell.begin;
         }
       });

@@ -9,8 +9,7 @@
 // stage reads the way out from that shell.
 #pragma once
 
-#include <moda/grid/stages/mean_free_path.hpp>
-#include <moda/mesh/shells.hpp>
+#include <moda/grid/stages/samples.hpp>
 
 namespace moda::detail {
 
@@ -26,72 +25,34 @@ KOKKOS_FORCEINLINE_FUNCTION Values hit_threshold(Values own_free_path, Real f_de
 
 namespace plain {
 
-struct Shell {
-  /// Its samples are those from `begin` up to `end`.
-  int begin, end;
-  /// The largest offset of a sample along each axis.
-  Cell reach;
-};
-
-template <class Real>
-struct Shells {
-  /// From the smallest up.
-  Array<Shell> list;
-  Array<Sample<Real>> samples;
-  /// The distance in memory that each sample's offset spans in the field of mean free paths.
-  Array<Index> jumps;
-};
-
-/// Calls `visit(sample, its mean free path)` for each sample of a shell around a cell.
-template <class Real, class Visit>
-KOKKOS_FORCEINLINE_FUNCTION void for_each_sample(Shells<Real> const& shells, Shell shell,
-                                                 MeanFreePath<Real> const& free_path, Cell cell,
-                                                 Visit const& visit)
-{
-  if (contains(free_path.size, cell - shell.reach) &&
-      contains(free_path.size, cell + shell.reach)) {
-    // Most shells lie inside the grid, where a sample needs no test and no arithmetic on its
-    // indices.
-    Real const* const centre = &at(free_path.values, cell);
-    MODA_UNROLL
-    for (int sample = shell.begin; sample < shell.end; ++sample) {
-      visit(sample, centre[shells.jumps(sample)]);
-    }
-  } else {
-    for (int sample = shell.begin; sample < shell.end; ++sample) {
-      visit(sample, free_path(cell + shells.samples(sample).offset));
-    }
-  }
-}
-
 /// The first hit of a cell that has none within the largest radius.
 inline constexpr int no_hit = -1;
 
 /// Stores the number of each cell's first shell with a hit. Escape cells need none, and another
 /// rank finds those of the halo cells.
-template <class Real>
-void search_shells(ExecutionSpace const& space, Grid<Real> const& grid, Shells<Real> const& shells,
-                   MeanFreePath<Real> const& free_path, Real f_dec,
-                   PackedField<int> const& first_hit)
+template <class Grid, class Real>
+void search_shells(ExecutionSpace const& space, Grid const& grid, Shells<Real> const& shells,
+                   typename Grid::Depth const& free_path, Real f_dec,
+                   typename Grid::template Scratch<int> const& first_hit)
 {
-  locate_samples(space, shells.samples, strides_of(free_path.values), shells.jumps);
-  counted::parallel_for(
-      "moda::grid::shell_search", all_cells(space, grid.size), KOKKOS_LAMBDA(int i, int j, int k) {
-        Cell const cell{i, j, k};
+  using Cell = typename Grid::Cell;
+  find_jumps(space, shells, free_path);
+  for_each_cell(
+      "moda::grid::shell_search", space, grid, KOKKOS_LAMBDA(Cell cell) {
         if (!grid.is_solved_here(cell)) {
           return;
         }
-        Real const threshold = hit_threshold(free_path(cell), f_dec);
+        Real const threshold = hit_threshold(at(free_path, cell), f_dec);
         for (int s = 0; s < shells.list.extent_int(0); ++s) {
           Real longest = 0;
-          for_each_sample(shells, shells.list(s), free_path, cell,
+          for_each_sample(grid, shells, shells.list(s), free_path, cell,
                           [&](int /*sample*/, Real value) { longest = max(longest, value); });
           if (longest > threshold) {
-            first_hit(i, j, k) = s;
+            at(first_hit, cell) = s;
             return;
           }
         }
-        first_hit(i, j, k) = no_hit;
+        at(first_hit, cell) = no_hit;
       });
 }
 

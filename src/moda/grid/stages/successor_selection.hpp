@@ -9,7 +9,6 @@
 // it is stored as a code of one byte. A cell that finds no way out is left to the repair.
 #pragma once
 
-#include <moda/grid/stages/aligned_step.hpp>
 #include <moda/grid/stages/shell_search.hpp>
 
 namespace moda::detail {
@@ -27,36 +26,19 @@ inline double cos_limit_of_long_cells(double cos_limit)
   return cos_limit < 0 ? -1 : 2 * cos_limit * cos_limit - 1;
 }
 
-/// The options and the geometry that turn a shell into a successor.
-template <class Real>
-struct SelectionRule {
-  /// The mean is taken if the cosine of its angle to the clearest sample is at least this.
-  Real cos_limit;
-  Alignment<Real> alignment;
-};
-
-template <class Real>
-SelectionRule<Real> selection_rule(Box const& box, Options const& options)
-{
-  auto const alignment = Alignment<Real>::of(box);
-  double const cos_limit =
-      alignment.has_long_cells ? cos_limit_of_long_cells(options.cos_limit) : options.cos_limit;
-  return {static_cast<Real>(cos_limit), alignment};
-}
-
 namespace plain {
 
 /// The direction in space that the samples of one shell give, or zero if they give none.
-template <class Real>
-KOKKOS_INLINE_FUNCTION Vec<Real> way_out(Shells<Real> const& shells, Shell shell,
-                                         MeanFreePath<Real> const& free_path, Cell cell,
-                                         Real cos_limit)
+template <class Grid, class Real>
+KOKKOS_INLINE_FUNCTION Vec<Real> way_out(Grid const& grid, Shells<Real> const& shells, Shell shell,
+                                         typename Grid::Depth const& free_path,
+                                         typename Grid::Cell cell, Real cos_limit)
 {
   Vec<Real> sum{};
   Real longest = 0;
   int clearest_sample = 0;
   int clearest_count = 0;
-  for_each_sample(shells, shell, free_path, cell, [&](int sample, Real weight) {
+  for_each_sample(grid, shells, shell, free_path, cell, [&](int sample, Real weight) {
     // Several points j of the sphere may round to one sample, and `point_sum` holds all their y_j.
     sum = multiply_add(weight, shells.samples(sample).point_sum, sum);
     if (weight >= longest) {
@@ -67,7 +49,7 @@ KOKKOS_INLINE_FUNCTION Vec<Real> way_out(Shells<Real> const& shells, Shell shell
   });
   // The y_j sum to about zero, so a mean free path that all samples share drops out of the sum. On
   // this scale the clearest sample adds about a unit vector, and no square below overflows.
-  Vec<Real> const mean = (1 / (longest - free_path(cell))) * sum;
+  Vec<Real> const mean = (1 / (longest - at(free_path, cell))) * sum;
 
   // Escape cells, a vacuum or a density floor tie for the clearest. To pick one would bias the
   // paths.
@@ -82,28 +64,27 @@ KOKKOS_INLINE_FUNCTION Vec<Real> way_out(Shells<Real> const& shells, Shell shell
   return agree ? mean : clearest;
 }
 
-/// Stores the successor of each cell that this process solves.
-template <class Real>
-void select_successors(ExecutionSpace const& space, Grid<Real> const& grid,
-                       Shells<Real> const& shells, MeanFreePath<Real> const& free_path,
-                       PackedField<int> const& first_hit, SelectionRule<Real> rule)
+/// Stores the successor of each cell that this process solves. The mean is taken if the cosine of
+/// its angle to the clearest sample is at least `cos_limit`.
+template <class Grid, class Real>
+void select_successors(ExecutionSpace const& space, Grid const& grid, Shells<Real> const& shells,
+                       typename Grid::Depth const& free_path,
+                       typename Grid::template Scratch<int> const& first_hit, double cos_limit)
 {
-  counted::parallel_for(
-      "moda::grid::successor_selection", all_cells(space, grid.size),
-      KOKKOS_LAMBDA(int i, int j, int k) {
-        Cell const cell{i, j, k};
-        grid.successor(i, j, k) = no_step;
-        if (!grid.is_solved_here(cell) || first_hit(i, j, k) == no_hit) {
+  using Cell = typename Grid::Cell;
+  auto const usual_limit = static_cast<Real>(cos_limit);
+  auto const long_limit = static_cast<Real>(cos_limit_of_long_cells(cos_limit));
+  for_each_cell(
+      "moda::grid::successor_selection", space, grid, KOKKOS_LAMBDA(Cell cell) {
+        grid.set_successor(cell, {});
+        if (!grid.is_solved_here(cell) || at(first_hit, cell) == no_hit) {
           return;
         }
-        Shell const shell = shells.list(first_hit(i, j, k));
-        Vec<Real> const way = way_out(shells, shell, free_path, cell, rule.cos_limit);
+        Shell const shell = shells.list(at(first_hit, cell));
+        Real const limit = grid.has_long_cell(cell) ? long_limit : usual_limit;
+        Vec<Real> const way = way_out(grid, shells, shell, free_path, cell, limit);
         if (squared(way) > 0) {
-          auto code = static_cast<int>(rule.alignment.best_step(way));
-          if (!contains(grid.size, cell + grid.step_by_code(code).offset)) {
-            code = rule.alignment.best_step_inside(grid.step_by_code, grid.size, cell, way);
-          }
-          grid.successor(i, j, k) = static_cast<std::uint8_t>(code);
+          grid.set_successor(cell, grid.best_step(cell, way));
         }
       });
 }

@@ -1,6 +1,7 @@
 // The formulas of the eikonal method, for one cell or for a SIMD register of cells.
 //
-// They read the grid through a Stencil, which has these members:
+// They find the edges of a cell by `edge_on_side` and `edge_behind`. A mesh has its own, in
+// mesh_stencil.hpp. Those here read a uniform grid through a Stencil, which has these members:
 //
 //     Values             a number, or a register of numbers
 //     size               the size of the grid
@@ -70,13 +71,13 @@ struct Edge {
   }
 };
 
-/// The edge that lies along a step, given the sum of the opacities at its ends. It costs `stretch`
-/// times their trapezoid.
+/// An edge of four times `weight` in length, given the sum of the opacities at its ends. It costs
+/// `stretch` times their trapezoid.
 template <class Real, class Values>
-KOKKOS_FORCEINLINE_FUNCTION Edge<Values> make_edge(Values depth, Step<Real> const& step,
-                                                   Values stretch, Values both_ends)
+KOKKOS_FORCEINLINE_FUNCTION Edge<Values> make_edge(Values depth, Real weight, Values stretch,
+                                                   Values both_ends)
 {
-  Real const half_length = 2 * step.weight;
+  Real const half_length = 2 * weight;
   Values const scaled_cost = cost_scale * half_length * stretch * both_ends;
   return {depth, max(scaled_cost, constant<Values>(cost_scale * clear_of_denormals<Real>))};
 }
@@ -88,50 +89,71 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Values> no_edge()
   return {constant<Values>(infinity<double>), constant<Values>(1)};
 }
 
-/// The edge from a cell along a step. If it leads to an escape cell, it ends at their surface.
+/// The edge from a cell of opacity `own` to one that `escapes`, which ends at their surface. In the
+/// other lanes of a register, it is the edge with the opacities `both_ends`.
 ///
 /// The shortest way to the face of a box is straight across it. The upwind equation would join that
 /// edge with others, as if the surface lay at a slant, and so cut off the box's corners. Such an
 /// edge therefore does not count. It lowers `depth_by_face` to the depth by that way alone.
-template <class Stencil, class Real, class Values>
-KOKKOS_FORCEINLINE_FUNCTION Edge<Values> edge_along(Stencil const& stencil, Cell from,
-                                                    Step<Real> const& step, Values stretch,
-                                                    Values& depth_by_face)
+template <class Real, class Values, class Mask>
+KOKKOS_FORCEINLINE_FUNCTION Edge<Values>
+edge_to_surface(Values depth, Real weight, Values stretch, Values own, Values both_ends,
+                Mask escapes, Crossing<Values> const& crossing, Values& depth_by_face)
 {
+  both_ends = escapes ? flushed<Real>(2 * own * crossing.share) : both_ends;
+  auto const ends_at_face = escapes && crossing.is_face;
+  Edge<Values> const straight = make_edge(depth, weight, constant<Values>(1), both_ends);
+  depth_by_face = ends_at_face ? min(straight.depth_at_start(), depth_by_face) : depth_by_face;
+  return make_edge(ends_at_face ? no_edge<Values>().depth : depth, weight, stretch, both_ends);
+}
+
+/// The edge from a cell to its neighbour on one side.
+template <class Stencil, class Values>
+KOKKOS_FORCEINLINE_FUNCTION Edge<Values> edge_on_side(Stencil const& stencil, Cell from, int side,
+                                                      Values stretch, Values& depth_by_face)
+{
+  auto const& step = step_to_side(stencil, side);
+  using Real = decltype(step.weight);
   Cell const to = from + step.offset;
   if (!contains(stencil.size, to)) {
     return no_edge<Values>();
   }
   auto const own = flushed<Real>(stencil.opacity(from));
-  Values both_ends = own + flushed<Real>(stencil.opacity(to));
-  Values depth = stencil.depth(to);
+  Values const both_ends = own + flushed<Real>(stencil.opacity(to));
   auto const escapes = stencil.escapes(to);
   if (any(escapes && !stencil.escapes(from))) {
     Crossing<Values> const crossing = find_crossing(stencil, from, to, is_long(stencil, step));
-    both_ends = escapes ? flushed<Real>(2 * own * crossing.share) : both_ends;
-
-    auto const ends_at_face = escapes && crossing.is_face;
-    Edge<Values> const straight = make_edge(depth, step, constant<Values>(1), both_ends);
-    depth_by_face = ends_at_face ? min(straight.depth_at_start(), depth_by_face) : depth_by_face;
-    depth = ends_at_face ? no_edge<Values>().depth : depth;
+    return edge_to_surface(stencil.depth(to), step.weight, stretch, own, both_ends, escapes,
+                           crossing, depth_by_face);
   }
-  return make_edge(depth, step, stretch, both_ends);
+  return make_edge(stencil.depth(to), step.weight, stretch, both_ends);
 }
 
-/// The same without a stretch, for a caller that needs no edge to an escape cell. Such an edge
-/// costs infinity, and no cell is read but the two ends.
-template <class Stencil, class Real>
-KOKKOS_FORCEINLINE_FUNCTION auto edge_within_matter(Stencil const& stencil, Cell from,
-                                                    Step<Real> const& step)
+/// The edge that goes on in the same direction from a cell's neighbour.
+template <class Values>
+struct EdgeBehind : Edge<Values> {
+  /// The share that the nearer edge has in the length of both.
+  Values near_share;
+};
+
+/// It has no stretch. If it leads to an escape cell it costs infinity, so that no cell is read but
+/// its two ends.
+template <class Stencil>
+KOKKOS_FORCEINLINE_FUNCTION auto edge_behind(Stencil const& stencil, Cell cell, int side)
 {
   using Values = typename Stencil::Values;
+  auto const& step = step_to_side(stencil, side);
+  using Real = decltype(step.weight);
+  auto const half = constant<Values>(0.5);
+  Cell const from = cell + step.offset;
   Cell const to = from + step.offset;
   if (!contains(stencil.size, to)) {
-    return no_edge<Values>();
+    return EdgeBehind<Values>{no_edge<Values>(), half};
   }
   Values both_ends = flushed<Real>(stencil.opacity(from)) + flushed<Real>(stencil.opacity(to));
   both_ends = stencil.escapes(to) ? constant<Values>(infinity<Real>) : both_ends;
-  return make_edge(stencil.depth(to), step, constant<Values>(1), both_ends);
+  return EdgeBehind<Values>{
+      make_edge(stencil.depth(to), step.weight, constant<Values>(1), both_ends), half};
 }
 
 /// Solves the upwind equation for tau, given one edge on each axis:
@@ -225,14 +247,15 @@ KOKKOS_FORCEINLINE_FUNCTION Values least_upwind_depth(Edge<Values> const (&edges
 }
 
 /// The depth of a cell by its neighbours.
-template <class Stencil, class Values>
-KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cell, Values stretch)
+template <class Stencil, class AnyCell, class Values>
+KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, AnyCell const& cell,
+                                                Values stretch)
 {
   auto depth_by_face = constant<Values>(infinity<double>);
   Edge<Values> edges[cell_sides];
   MODA_UNROLL
   for (int side = 0; side < cell_sides; ++side) {
-    edges[side] = edge_along(stencil, cell, step_to_side(stencil, side), stretch, depth_by_face);
+    edges[side] = edge_on_side(stencil, cell, side, stretch, depth_by_face);
   }
   return least_upwind_depth(edges, depth_by_face);
 }
@@ -242,9 +265,9 @@ KOKKOS_FORCEINLINE_FUNCTION Values upwind_depth(Stencil const& stencil, Cell cel
 /// The slopes along the upwind edges are the direction cosines of the path at the middles of those
 /// edges. Extrapolating from the edges behind them gives the cosines at the cell itself. The factor
 /// makes those a unit vector.
-template <class Stencil>
+template <class Stencil, class AnyCell>
 KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil const& stencil,
-                                                                     Cell cell)
+                                                                     AnyCell const& cell)
 {
   using Values = typename Stencil::Values;
   Values const zero{};
@@ -259,13 +282,12 @@ KOKKOS_FORCEINLINE_FUNCTION typename Stencil::Values bending_stretch(Stencil con
     Values at_cell = zero;
     MODA_UNROLL
     for (int side = 2 * axis; side < 2 * axis + 2; ++side) {
-      auto const& step = step_to_side(stencil, side);
-      auto const near = edge_along(stencil, cell, step, one, depth_by_face);
-      auto const far = edge_within_matter(stencil, cell + step.offset, step);
+      auto const near = edge_on_side(stencil, cell, side, one, depth_by_face);
+      auto const far = edge_behind(stencil, cell, side);
       Values const slope = min(one, (own - near.depth) / near.cost());
       Values const slope_behind = min(one, (near.depth - far.depth) / far.cost());
       Values const extrapolated =
-          slope_behind > 0 ? max(slope + (slope - slope_behind) / 2, zero) : slope;
+          slope_behind > 0 ? max(slope + (slope - slope_behind) * far.near_share, zero) : slope;
       // The steeper side is the upwind one.
       at_cell = slope > on_edge ? extrapolated : at_cell;
       on_edge = max(slope, on_edge);

@@ -17,7 +17,8 @@ struct SearchInput {
   ShellTable<Real> table;
   ShellBounds<Real> bounds;
   Real f_dec;
-  SelectionRule<Real> rule;
+  Real cos_limit;
+  Alignment<Real> alignment;
   Faces faces;
   float least_large_radius, least_prefetched_radius;
 };
@@ -49,6 +50,7 @@ public:
   }
 
 private:
+  using SearchInput<Real>::alignment;
   using SearchInput<Real>::fields;
   using SearchInput<Real>::table;
   using Reals = typename L::Reals;
@@ -166,7 +168,7 @@ private:
       return 0;
     }
     groups_loaded_ += count_bits(chosen) * (shell.end - shell.begin) / sample_group;
-    Trial const trial(table, shell, this->rule.cos_limit);
+    Trial const trial(table, shell, this->cos_limit);
     int const r = lowest_bit(chosen);
     if (shell.farthest >= this->least_prefetched_radius) {
       // The samples lie too far apart to stay in the cache, and the next row will want them too.
@@ -191,7 +193,6 @@ private:
   KOKKOS_FORCEINLINE_FUNCTION void select_successors(Cell first, Word cells,
                                                      Vec<Reals> const& way) const
   {
-    Alignment<Real> const& alignment = this->rule.alignment;
     fields.template store_successors<L>(first, squared(way) > 0 ? alignment.best_step(way)
                                                                 : L::all(no_step));
 
@@ -226,11 +227,15 @@ void search_and_select(Grid<Real> const& grid, Bin<Real> const& bin, ShellTable<
                        ShellBounds<Real> const& bounds, Options const& options)
 {
   Domain const& domain = grid.domain;
+  auto const alignment = Alignment<Real>::of(domain.box);
+  double const cos_limit =
+      alignment.has_long_cells ? cos_limit_of_long_cells(options.cos_limit) : options.cos_limit;
   SearchInput<Real> const input{grid.fields(bin),
                                 shells,
                                 bounds,
                                 static_cast<Real>(options.f_dec),
-                                selection_rule<Real>(domain.box, options),
+                                static_cast<Real>(cos_limit),
+                                alignment,
                                 Faces::of(domain.box, domain.order),
                                 static_cast<float>(tuning().large_shell),
                                 static_cast<float>(tuning().prefetched_shell)};

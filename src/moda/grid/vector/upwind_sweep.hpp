@@ -220,7 +220,8 @@ private:
     MODA_UNROLL
     for (int side = 0; side < cell_sides; ++side) {
       Reals const both_ends = own_kappa + flushed<Real>(gather(scratch_.kappa, jumps_[side]));
-      edges[side] = make_edge(gather(scratch_.tau, jumps_[side]), steps_[side], stretch, both_ends);
+      edges[side] =
+          make_edge(gather(scratch_.tau, jumps_[side]), steps_[side].weight, stretch, both_ends);
     }
     Reals const depth = least_upwind_depth(edges, L::all(infinity<Real>));
     MODA_UNROLL
