@@ -7,6 +7,7 @@ include(system/build_info.cmake)
 add_library(moda_text OBJECT
   cases/common/blocks.cpp
   cases/common/description.cpp
+  cases/common/mesh_layout.cpp
   cases/common/profile_box.cpp
   cases/common/units.cpp
   cases/error_bound.cpp
@@ -62,6 +63,10 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/grid/layout.cpp
   cases/grid/summary.cpp
   cases/measurement.cpp
+  cases/mesh/from_file.cpp
+  cases/mesh/from_model.cpp
+  cases/mesh/mesh_case.cpp
+  cases/mesh/summary.cpp
   cases/particles/from_file.cpp
   cases/particles/from_model.cpp
   cases/particles/particle_case.cpp

@@ -59,14 +59,14 @@ void warn_if_poor(Request const& request, Description const& description, Errors
   constexpr double most_mean = 0.1;
   constexpr double most_p99 = 0.25;
   if (errors.mean > most_mean || errors.p99 > most_p99) {
-    bool const is_grid = description.discretisation == Discretisation::grid;
+    bool const has_cells = description.discretisation != Discretisation::particles;
     char const* const caveat =
         description.has_estimated_density() ? ", though the estimated density biases it low" : "";
     warnings.add(
         concat("--method ", request.method.name,
                formatted(" is %.3g %% off in the mean on this input, and over %.3g %% in the "
                          "worst hundredth of the %s; use --method shortest",
-                         100 * errors.mean, 100 * errors.p99, is_grid ? "cells" : "particles"),
+                         100 * errors.mean, 100 * errors.p99, has_cells ? "cells" : "particles"),
                caveat));
   }
 }

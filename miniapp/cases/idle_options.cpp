@@ -19,6 +19,7 @@ std::vector<Rule> rules_for(Request const& request, Description const& descripti
   MethodInfo const& method = request.method;
   std::string const with_method = concat("with --method ", method.name);
   bool const has_particles = description.discretisation == Discretisation::particles;
+  bool const has_mesh = description.discretisation == Discretisation::mesh;
   bool const is_global = method.rays == moda::Rays::global;
   bool const is_most_accurate =
       method.method == moda::Method::shortest || method.method == moda::Method::eikonal;
@@ -33,6 +34,10 @@ std::vector<Rule> rules_for(Request const& request, Description const& descripti
       {has_particles && request.options.paper, {"--cos-limit"}, "on particles with --paper"},
       {request.options.paper && !has_long_steps && !sets_layer, {"--paper"}, with_method},
       {has_particles, {"--kernel", "--schedule"}, "on particles, which have one implementation"},
+      {has_mesh, {"--kernel", "--schedule"}, "on a mesh, which always takes the plain stages"},
+      {has_mesh && !is_most_accurate && request.accuracy == AccuracyCheck::estimate,
+       {"--accuracy"},
+       "on a mesh beyond turning the check on, since estimate compares every cell too"},
       {has_particles && method.method == moda::Method::shortest,
        {"--leaf-size"},
        with_method + ", whose paths go from particle to particle"},

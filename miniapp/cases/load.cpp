@@ -3,6 +3,7 @@
 
 #include "cases/common/snapshot_request.hpp"
 #include "cases/grid/grid_case.hpp"
+#include "cases/mesh/mesh_case.hpp"
 #include "cases/particles/particle_case.hpp"
 #include "system/mpi/world.hpp"
 
@@ -10,11 +11,16 @@ namespace miniapp {
 
 Discretisation discretisation_of(Request const& request)
 {
-  bool has_particles = request.particles != 0;
-  if (request.origin() == Origin::file) {
-    has_particles = moda::io::holds_particles(request.input, snapshot_request_of(request));
+  if (request.origin() != Origin::file) {
+    if (request.particles != 0) {
+      return Discretisation::particles;
+    }
+    return request.levels != 0 ? Discretisation::mesh : Discretisation::grid;
   }
-  return has_particles ? Discretisation::particles : Discretisation::grid;
+  if (moda::io::holds_particles(request.input, snapshot_request_of(request))) {
+    return Discretisation::particles;
+  }
+  return names_a_mesh(request) ? Discretisation::mesh : Discretisation::grid;
 }
 
 std::unique_ptr<Case> load_case(Request const& request, Warnings& warnings)
@@ -28,6 +34,9 @@ std::unique_ptr<Case> load_case(Request const& request, Warnings& warnings)
   World::all().together([&] { discretisation = discretisation_of(request); });
   if (discretisation == Discretisation::particles) {
     return load_particles(request, warnings);
+  }
+  if (discretisation == Discretisation::mesh) {
+    return load_mesh(request, warnings);
   }
   return load_grid(request, warnings);
 }

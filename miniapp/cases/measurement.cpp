@@ -90,7 +90,7 @@ void check_against_exact_depth(Request const& request, Description const& descri
 void warn_of_boundaries(Description const& description, Measurement const& measurement,
                         Warnings& warnings)
 {
-  if (description.discretisation == Discretisation::grid &&
+  if (description.discretisation != Discretisation::particles &&
       measurement.escape_cells == description.cells) {
     warnings.add("every cell escapes; use a thinner escape layer or a larger grid");
   } else if (measurement.summary.missed_depth > 0) {
@@ -144,7 +144,7 @@ void warn_of_noisy_density(Description const& description, Warnings& warnings)
 void warn_of_flat_depth(Request const& request, Description const& description,
                         Measurement const& measurement, Warnings& warnings)
 {
-  bool const is_all_escape = description.discretisation == Discretisation::grid &&
+  bool const is_all_escape = description.discretisation != Discretisation::particles &&
                              measurement.escape_cells == description.cells;
   if (!measurement.summary.has_matter) {
     warnings.add("tau is flat, because the opacity is zero everywhere");

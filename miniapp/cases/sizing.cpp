@@ -2,6 +2,8 @@
 #include "cases/sizing.hpp"
 
 #include "cases/grid/memory.hpp"
+#include "cases/load.hpp"
+#include "cases/mesh/memory.hpp"
 #include "cases/particles/memory.hpp"
 #include "system/device.hpp"
 #include "system/machine.hpp"
@@ -65,8 +67,7 @@ Request with_size_from_memory(Request request)
   double const budget = *request.memory_share * memory;
   int const ranks = ranks_sharing_memory();
   bool const has_particles = request.particles != 0;
-  Description description(request,
-                          has_particles ? Discretisation::particles : Discretisation::grid);
+  Description description(request, discretisation_of(request));
   description.choose_precision(request, true);
 
   Index size = 0;
@@ -75,6 +76,14 @@ Request with_size_from_memory(Request request)
       size = largest_size(moda::most_particles, [&](Index particles) {
         return particle_bytes(description, particles, ranks) <= budget;
       });
+    } else if (request.levels != 0) {
+      // The root has an even number of blocks on each axis.
+      constexpr Index pair = 2 * model_block_cells;
+      size = pair * largest_size(1 << 12, [&](Index pairs) {
+               MeshSize const mesh =
+                   model_mesh_size(request, std::vector(request.extents.size(), pair * pairs));
+               return mesh.paged_cells < 2e9 && mesh_bytes(request, description, mesh) <= budget;
+             });
     } else {
       // A larger cube or square would pass the library's limit of 2^40 cells.
       Index const most = request.extents.size() == 3 ? 10321 : 1 << 20;

@@ -8,6 +8,7 @@
 
 #include <moda/core/methods.hpp>
 #include <moda/core/options.hpp>
+#include <moda/grid/mesh_geometry.hpp>
 #include <moda/mpi/block.hpp>
 #include <moda/physics/neutrinos.hpp>
 
@@ -71,11 +72,21 @@ inline constexpr Choice<moda::physics::OpacityKind> opacity_kind_names[] = {
     {"total", moda::physics::OpacityKind::total},
     {"effective", moda::physics::OpacityKind::effective}};
 
+/// The two radii differ in their case.
+inline constexpr Choice<moda::Coordinate> coordinate_names[] = {
+    {"x", moda::Coordinate::x},        {"y", moda::Coordinate::y},
+    {"z", moda::Coordinate::z},        {"R", moda::Coordinate::cylindrical_radius},
+    {"phi", moda::Coordinate::phi},    {"r", moda::Coordinate::radius},
+    {"theta", moda::Coordinate::theta}};
+
 /// The thickness of the layer of escape cells at each face.
 struct EscapeLayer {
   double amount;
   /// Whether the amount is a percentage of each axis, and not a number of cells.
   bool percent;
+
+  /// Its cells on an axis. A share above zero gives at least one, however short the axis.
+  Index cells_on(Index extent) const;
 };
 
 /// The centimetres in an input's unit of length, and the g/cm^3 in its unit of density.
@@ -102,12 +113,19 @@ struct Request {
   /// If this is set, it chooses the size once Kokkos runs. Until then the size is the usual one.
   std::optional<double> memory_share;
   int seed = 1;
+  /// The levels of an octree that takes the place of the uniform grid, or 0 for none.
+  int levels = 0;
 
   // A file.
   std::string input, dataset;
   std::map<std::string, std::string> columns;
   std::optional<int> particle_type;
   std::vector<double> spacing;
+  /// These make a mesh of a grid: the datasets of its faces, what its axes are, and the datasets of
+  /// its metric.
+  std::vector<std::string> edges;
+  std::vector<moda::Coordinate> coordinates;
+  std::vector<std::string> metric;
   /// Whether the dataset's first axis is bins.
   bool has_bins = false;
   /// This takes the place of a grid's missing values.
@@ -165,12 +183,14 @@ struct Request {
   std::string name() const;
   /// Whether the opacity of any bin depends on the electron fraction.
   bool needs_ye() const;
+  /// The datasets that go with the opacity of a grid or a mesh, and have its shape.
+  Arguments companions() const;
 };
 
 /// What the depths are computed on.
-enum class Discretisation { grid, particles };
+enum class Discretisation { grid, particles, mesh };
 
-/// Whether ranks could share the run by halos. Particles and rays need the whole field.
+/// Whether ranks could share the run by halos. Particles, meshes and rays need the whole field.
 bool allows_halos(Discretisation discretisation, Request const& request);
 
 /// Throws if an option was given that does not apply to this discretisation.

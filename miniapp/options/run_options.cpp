@@ -51,6 +51,21 @@ std::map<std::string, std::string> to_columns(std::string const& text)
   return columns;
 }
 
+/// Only the two radii are told apart by their case.
+moda::Coordinate to_coordinate(std::string const& text)
+{
+  if (text == "R") {
+    return moda::Coordinate::cylindrical_radius;
+  }
+  return row_named(coordinate_names, text).value;
+}
+
+std::string to_name(std::string const& text)
+{
+  require(!text.empty(), "names with commas between them");
+  return text;
+}
+
 UnitsChoice to_units(std::string const& text)
 {
   std::string const name = support::lower_case(text);
@@ -104,6 +119,8 @@ void declare_problem_options(CommandLine& line, Draft& draft)
   line.option("--problem", "NAME", join(names_of(problems)) + "; by default the first",
               [&](std::string const& text) { request.problem = row_named(problems, text); });
   line.option("--n", "N|N,N,N", "Cells on each axis (200)", wholes_into(request.extents, 1));
+  line.option("--levels", "L", "Refine the middle of the grid, to so many levels of blocks",
+              whole_into(request.levels, 1, 20));
   line.option("--particles", "N", "Particles in place of a grid",
               whole_into(request.particles, 1, Index{1} << 30));
   line.option("--memory", "P%", "The size that fills this share of the device's or node's memory",
@@ -120,7 +137,8 @@ void declare_file_options(CommandLine& line, Request& request)
   line.option("--input", "FILE",
               "A grid or particles in HDF5 or .npy, or a text table of particles",
               text_into(request.input));
-  line.option("--dataset", "PATH", "Needed if the file has several", text_into(request.dataset));
+  line.option("--dataset", "PATH", "A dataset or a variable, if the file has several",
+              text_into(request.dataset));
   line.option("--columns", "KEY=NAME,...",
               "Columns or datasets for x, y, z, xyz, h, m, r, rho, kappa, ye",
               [&](std::string const& text) { request.columns = to_columns(text); });
@@ -136,6 +154,13 @@ void declare_file_options(CommandLine& line, Request& request)
               [&](std::string const& text) { request.fill = to_fill(text); });
   line.option("--spacing", "H|H,H,H", "Cell widths (the file's own, else 1)",
               list_into(request.spacing, to_positive));
+  line.option("--edges", "DATASET,...", "The faces of the cells on each axis",
+              list_into(request.edges, to_name));
+  line.option("--coordinates", "NAME,...", "What each axis is, from x y z, R phi z or r theta phi",
+              list_into(request.coordinates, to_coordinate));
+  line.option("--metric", "DATASET,...",
+              "The spatial metric: one factor, the diagonal, or 00,01,02,11,12,22",
+              list_into(request.metric, to_name));
   line.option("--profile", "FILE", "A radial text table, laid on a grid or on particles",
               text_into(request.profile));
   line.option("--radius", "R",
@@ -270,15 +295,20 @@ void refuse_misfits(CommandLine const& line, Request const& request)
   };
   Origin const origin = request.origin();
   if (origin == Origin::file) {
-    refuse({"--problem", "--n", "--particles", "--memory", "--dim", "--seed", "--profile"},
-           " describes a generated problem; give either it or --input");
+    refuse(
+        {"--problem", "--n", "--levels", "--particles", "--memory", "--dim", "--seed", "--profile"},
+        " describes a generated problem; give either it or --input");
   } else {
-    refuse({"--dataset", "--particle-type", "--spacing", "--escape-mask", "--bins", "--fill"},
+    refuse({"--dataset", "--particle-type", "--spacing", "--edges", "--coordinates", "--metric",
+            "--escape-mask", "--bins", "--fill"},
            " describes a file; name one with --input");
   }
   if (origin == Origin::problem) {
     refuse({"--columns", "--quantity", "--ye", "--units"},
            " describes a file; name one with --input or --profile");
+  }
+  if (!request.edges.empty()) {
+    refuse({"--spacing"}, " and --edges both give the widths of the cells; give one of them");
   }
   if (request.memory_share) {
     refuse({"--n", "--particles"}, " and --memory both set the size; give one of them");
@@ -330,8 +360,9 @@ std::vector<Neutrinos> neutrino_bins(Draft const& draft)
 
 void note_options_of_one_discretisation(CommandLine const& line, Request& request)
 {
-  request.grid_options = given_among(line, {"--n", "--spacing", "--escape-layer", "--mirror",
-                                            "--mirror-high", "--samples", "--fill"});
+  request.grid_options =
+      given_among(line, {"--n", "--levels", "--edges", "--coordinates", "--metric", "--spacing",
+                         "--escape-layer", "--mirror", "--mirror-high", "--samples", "--fill"});
   if (!request.method.has(MethodInfo::particles)) {
     request.grid_options.push_back(concat("--method ", request.method.name));
   }
@@ -347,12 +378,16 @@ void note_options_of_one_discretisation(CommandLine const& line, Request& reques
 void complete_size(Request& request, std::optional<int> dim)
 {
   ProblemInfo const& usual = request.problem;
-  if (request.particles == 0 && request.extents.empty()) {
+  if (request.particles == 0 && request.extents.empty() && request.levels == 0) {
     request.particles = usual.particles;
   }
+  if (request.levels == 0) {
+    request.levels = usual.levels;
+  }
   if (request.particles == 0) {
-    require_options_for(Discretisation::grid, request);
+    require_options_for(request.levels == 0 ? Discretisation::grid : Discretisation::mesh, request);
   } else {
+    require(usual.levels == 0, usual.name, " is a mesh; for particles take test1");
     require(!usual.has(ProblemInfo::stars) || dim != 2, usual.name, " has particles in 3D only");
     require_options_for(Discretisation::particles, request);
   }

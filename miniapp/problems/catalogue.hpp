@@ -28,6 +28,8 @@ struct ProblemInfo {
   /// Its usual form is a grid of `extent` cells on `dim` axes, or `particles` if that is not 0.
   int dim, extent, particles;
   char const* description;
+  /// If this is not 0, its grid is the root of an octree with so many levels.
+  int levels = 0;
 
   constexpr bool has(Feature feature) const { return (features & feature) != 0; }
 };
@@ -50,7 +52,9 @@ inline constexpr ProblemInfo problems[] = {
     {"white-dwarfs", Problem::white_dwarfs, ProblemInfo::matter | ProblemInfo::stars, 0.5, 1e5, 3, 200,
      600000, "A model of two white dwarfs after an encounter"},
     {"collision", Problem::collision, ProblemInfo::matter | ProblemInfo::stars, 0.5, 620, 3, 200,
-     8000000, "A model of the remnant of two neutron stars that collided"}};
+     8000000, "A model of the remnant of two neutron stars that collided"},
+    {"refined", Problem::test1, ProblemInfo::exact_depth, 0.8, 300, 3, 144, 0,
+     "The sphere of test1 on three levels of blocks; the exact depth is known", 3}};
 // clang-format on
 
 } // namespace miniapp

@@ -26,8 +26,12 @@ DemandByStage tree_demands(Report const& report)
           {"particle_steps", {member + 2 * step + 3 * value + 5}}};
 }
 
-int count_long_axes(std::vector<Index> const& shape)
+int count_long_axes(Description const& description)
 {
+  std::vector<Index> shape = description.shape;
+  if (auto const& mesh = description.mesh) {
+    shape = {mesh->root_cells(0), mesh->root_cells(1), mesh->root_cells(2)};
+  }
   auto const axes = std::count_if(shape.begin(), shape.end(), [](Index n) { return n > 1; });
   return std::max(static_cast<int>(axes), 1);
 }
@@ -52,7 +56,7 @@ DemandByStage grid_demands(Report const& report)
   auto const cells = static_cast<double>(report.description.cells);
   double const interior = 1 - static_cast<double>(report.measurement.escape_cells) / cells;
   double const blocked = static_cast<double>(report.measurement.blocked_cells) / cells;
-  int const axes = count_long_axes(report.description.shape);
+  int const axes = count_long_axes(report.description);
   double const steps = count_steps(report.request.method, axes);
 
   // These are for one cell that the stage handles. A relaxation reads every neighbour's label and

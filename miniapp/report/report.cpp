@@ -49,6 +49,10 @@ void add_origin_options(Request const& request, Description const& description, 
   }
   values.emplace_back("input", request.input);
   values.emplace_back("dataset", description.dataset);
+  if (description.mesh) {
+    values.emplace_back("edges", join(request.edges, ","));
+    values.emplace_back("metric", join(request.metric, ","));
+  }
   values.emplace_back("escape_mask", request.escape_mask);
   values.emplace_back("particle_type", Index{request.particle_type.value_or(-1)});
 }

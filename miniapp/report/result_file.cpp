@@ -51,6 +51,37 @@ void write_sample_paths(OutputFile& file, std::vector<Path> const& paths)
   }
 }
 
+/// The group `mesh` has the root's faces, and a row for each block in each of its other datasets.
+void write_mesh(OutputFile& file, MeshLayout const& layout)
+{
+  std::vector<moda::MeshBlock> const& blocks = layout.geometry.blocks;
+  auto const count = static_cast<Index>(blocks.size());
+  std::map<std::string, std::vector<Index>> tables;
+  for (moda::MeshBlock const& block : blocks) {
+    tables["level"].push_back(block.level);
+    for (int axis = 0; axis < 3; ++axis) {
+      tables["first"].push_back(block.first[axis]);
+      tables["extents"].push_back(block.extents[axis]);
+      tables["ghosts_below"].push_back(block.ghosts_below[axis]);
+      tables["ghosts_above"].push_back(block.ghosts_above[axis]);
+    }
+  }
+  for (auto const& [name, values] : tables) {
+    file.write("mesh/" + name, name == "level" ? std::vector{count} : std::vector<Index>{count, 3},
+               values.data());
+  }
+  for (int axis = 0; axis < 3; ++axis) {
+    std::vector<double> faces;
+    for (moda::MeshBlock const& block : blocks) {
+      std::vector<double> const own = layout.faces_of(block, axis);
+      faces.insert(faces.end(), own.begin(), own.end());
+    }
+    file.write(concat("mesh/faces_", axis), {static_cast<Index>(faces.size())}, faces.data());
+    file.write(concat("mesh/root_faces_", axis), {layout.root_cells(axis) + 1},
+               layout.geometry.faces[axis].data());
+  }
+}
+
 void add_datasets(OutputFile& file, Case const& the_case)
 {
   the_case.for_each_field(World::alone(), [&](OutputField const& field) {
@@ -113,6 +144,9 @@ void write_result(Report const& report, Case const& the_case)
       xdmf = std::make_unique<support::StagedFile>(xdmf_path(path));
       write_sample_paths(*file, the_case.sample_paths());
       write_attributes(*file, report);
+      if (report.description.mesh) {
+        write_mesh(*file, *report.description.mesh);
+      }
       xdmf->write(xdmf_text(path, report.description));
       add_datasets(*file, the_case);
       draft = {file->close()};

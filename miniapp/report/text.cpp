@@ -88,6 +88,11 @@ std::string problem_rows(Report const& report)
     size = concat(description.cells, " particles in ", report.measurement.leaves, " leaves, ",
                   description.particle_axes, "D");
   }
+  if (description.mesh) {
+    size = concat(description.cells, " leaf cells in ",
+                  counted(static_cast<Index>(description.mesh->geometry.blocks.size()), "block"),
+                  " on ", counted(description.mesh->levels(), "level"));
+  }
   std::string text =
       row("Problem", concat(name, ", ", size, ", ", report.precision(), " precision"));
   if (!description.format.empty()) {

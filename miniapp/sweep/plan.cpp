@@ -286,13 +286,11 @@ void complete_axes(CommandLine const& line, Request const& common, Axes& axes)
     axes.particles = true;
     axes.sizes = {100000, 300000, 1000000};
   }
-  bool const has_particles =
-      axes.particles ||
-      (common.origin() == Origin::file && discretisation_of(common) == Discretisation::particles);
+  bool const is_uniform_grid = !axes.particles && discretisation_of(common) == Discretisation::grid;
   bool const has_open_faces =
       common.mirror_axes.empty() && common.mirror_high_axes.empty() && common.periodic_axes.empty();
   // A study of the tuning is one of MODA, and marched rays would take hours on a full memory.
-  bool const suits_rays = !has_particles && has_open_faces && axes.ranks.empty() &&
+  bool const suits_rays = is_uniform_grid && has_open_faces && axes.ranks.empty() &&
                           common.decomposition != Decomposition::halo && common.paths == 0 &&
                           !line.given("--memory") && !line.given("--tune");
   if (!suits_rays && !line.given("--methods")) {

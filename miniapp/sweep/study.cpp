@@ -294,7 +294,10 @@ void Study::add_report(PlannedRun const& planned, Json report)
   }
   report["n"] = planned.size;
   if (!planned.memory.empty()) {
-    report["n"] = report.at("shape").front();
+    // The size of a mesh is that of its root.
+    Json const& geometry = report.at("geometry");
+    report["n"] = geometry.contains("root_shape") ? geometry.at("root_shape").back()
+                                                  : report.at("shape").front();
   }
   report["command"] = planned.command;
   study_["runs"].push_back(report);

@@ -182,6 +182,7 @@ TEST(Metric, OfSchwarzschildAddsLessThanAPercentToTheErrorOfFlatSpace)
       }
       return depth;
     });
+    EXPECT_LT(mean_error(solve<double>(scene).tau, exact), flat_error + 0.01);
   }
 }
 

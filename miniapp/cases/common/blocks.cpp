@@ -55,15 +55,26 @@ Block block_of(std::array<Index, 3> const& extents, int ranks, int rank)
   return block;
 }
 
+int ranks_with_blocks(Request const& request, Description const& description)
+{
+  int const ranks = World::all().size();
+  if (description.is_shared_by(Decomposition::gather) && request.solver_ranks < ranks) {
+    return ranks - request.solver_ranks;
+  }
+  return ranks;
+}
+
 Block own_block(std::array<Index, 3> const& extents, Request const& request,
                 Description const& description)
 {
-  World const world = World::all();
-  int owners = world.size();
-  if (description.is_shared_by(Decomposition::gather) && request.solver_ranks < owners) {
-    owners -= request.solver_ranks;
-  }
-  return block_of(extents, owners, world.rank());
+  return block_of(extents, ranks_with_blocks(request, description), World::all().rank());
+}
+
+moda::io::Part with_bins(moda::io::Part part, Index first_bin, Index bins)
+{
+  part.first.insert(part.first.begin(), first_bin);
+  part.extents.insert(part.extents.begin(), bins);
+  return part;
 }
 
 } // namespace miniapp

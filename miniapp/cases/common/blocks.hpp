@@ -11,8 +11,15 @@ using Block = moda::mpi::Block<3>;
 /// rank from there on gets an empty block.
 Block block_of(std::array<Index, 3> const& extents, int ranks, int rank);
 
-/// The block of this rank. The solver ranks of a gather get none, unless there are no others.
+/// The number of ranks that hold a part of the input, which are the first ones. The solver ranks of
+/// a gather hold none, unless there are no others.
+int ranks_with_blocks(Request const& request, Description const& description);
+
+/// The block of this rank.
 Block own_block(std::array<Index, 3> const& extents, Request const& request,
                 Description const& description);
+
+/// A part of a dataset behind an axis of bins.
+moda::io::Part with_bins(moda::io::Part part, Index first_bin, Index bins);
 
 } // namespace miniapp

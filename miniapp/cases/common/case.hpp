@@ -1,4 +1,4 @@
-// A case is an opacity in memory, with a solver for it. Grids and particles implement this
+// A case is an opacity in memory, with a solver for it. Grids, meshes and particles implement this
 // interface, through which one pipeline times, checks and writes them.
 #pragma once
 
@@ -42,6 +42,15 @@ struct Summary {
   Index stray_particles = 0;
   /// The particles that the escape mask marks.
   Index masked_particles = 0;
+
+  /// A file may cut through matter. `edges` is the depth that this could add, which counts if it is
+  /// 1, or a tenth of the bin's largest depth.
+  void note_depth_of_edges(double edges, double deepest_in_bin, double tau_boundary)
+  {
+    if (edges > std::max(tau_boundary, std::min(1.0, 0.1 * deepest_in_bin))) {
+      missed_depth = std::max(missed_depth, edges);
+    }
+  }
 };
 
 /// The cells whose depths are compared with those of `shortest`.
@@ -54,6 +63,21 @@ inline moda::Options options_of_reference(Description const& description)
   options.method = moda::Method::shortest;
   options.paper = false;
   return options;
+}
+
+/// Checks one bin of a method with paths, by the checker of a grid or of a mesh.
+template <class Checker, class Field, class Successors>
+Faults check_paths(Checker const& checker, MethodInfo const& method, bool took_own_paths,
+                   Field const& kappa, Field const& tau, Successors const& successors)
+{
+  Faults faults = checker.check_chains(kappa, tau, successors);
+  if (faults.empty() && method.has(MethodInfo::shell_search) && took_own_paths) {
+    faults = checker.check_search(kappa, tau, successors);
+  }
+  if (faults.empty() && method.has(MethodInfo::least_cost) && took_own_paths) {
+    faults = checker.check_least_cost(kappa, tau);
+  }
+  return faults;
 }
 
 /// One dataset of the result, with this rank's values of it in host memory.
@@ -124,6 +148,10 @@ public:
                               std::function<void(OutputField const&)> const& visit) const = 0;
   /// There are none if the solver cannot tell them, or if there are several bins.
   virtual std::vector<Path> sample_paths() const = 0;
+
+protected:
+  /// Only its solver can count the leaves of a mesh.
+  void set_cells(Index cells) { description_.cells = cells; }
 
 private:
   Description description_;

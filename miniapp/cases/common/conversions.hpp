@@ -100,6 +100,21 @@ struct WithFill {
   }
 };
 
+/// The conversion for the values of a grid or a mesh. `missing_mark` names what marks those that
+/// are missing, or is empty.
+template <class Real>
+WithFill<ToOpacity<Real>> to_opacity_of(Request const& request, Quantity quantity, double scale,
+                                        std::string const& missing_mark)
+{
+  WithFill<ToOpacity<Real>> to_opacity{{quantity, scale}, request.fill, ""};
+  if (!missing_mark.empty()) {
+    char const* const vacuum = quantity == Quantity::mean_free_path ? "inf" : "0";
+    to_opacity.fault = concat("NaN, or missing by ", missing_mark, " (--fill ", vacuum,
+                              " takes them for a vacuum)");
+  }
+  return to_opacity;
+}
+
 /// Converts the values of one dataset or column, and remembers those that are bad. One message can
 /// then tell how many there are and where the first is.
 class BadValues {

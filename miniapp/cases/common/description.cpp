@@ -14,7 +14,8 @@ Implementation implementation_for(Request const& request, Discretisation discret
   if (request.method.rays) {
     return Implementation::rays;
   }
-  if (moda::kernel_in_use(request.options) == moda::Kernel::lanes) {
+  if (discretisation == Discretisation::grid &&
+      moda::kernel_in_use(request.options) == moda::Kernel::lanes) {
     return Implementation::vector_path;
   }
   return Implementation::plain_stages;
@@ -41,9 +42,10 @@ Description::Description(Request const& request, Discretisation kind)
       columns(request.columns)
 {
   // The tree has one implementation whatever --kernel says, and global rays have no SIMD kernel.
-  uses_registers = implementation == Implementation::tree ||
-                   (moda::kernel_in_use(options) == moda::Kernel::lanes &&
-                    request.method.rays != moda::Rays::global);
+  uses_registers =
+      implementation == Implementation::tree ||
+      (kind == Discretisation::grid && moda::kernel_in_use(options) == moda::Kernel::lanes &&
+       request.method.rays != moda::Rays::global);
   require(!request.item_times ||
               (implementation == Implementation::vector_path && !World::all().launched()),
           "--item-times needs the vector path, in one process without a launcher");

@@ -2,6 +2,7 @@
 // value of each option that the input or the ranks had a say in.
 #pragma once
 
+#include "cases/common/mesh_layout.hpp"
 #include "options/request.hpp"
 #include "system/terminal.hpp"
 
@@ -36,9 +37,10 @@ struct Description {
   Description(Request const& request, Discretisation kind);
 
   Discretisation discretisation;
-  /// The shape of one bin of the result. For particles it counts all those in the file.
+  /// The shape of one bin of the result. For particles it counts all those in the file, and for
+  /// a mesh of boxes the values of all.
   std::vector<Index> shape;
-  /// The cells, or the particles that take part.
+  /// The cells, the leaves of a mesh, or the particles that take part.
   Index cells = 0;
   int bins = 1;
   /// Whether the result has a leading axis of bins, which may be of length 1.
@@ -48,6 +50,8 @@ struct Description {
   NamedValues geometry;
   /// This is set for a grid.
   PictureGrid picture;
+  /// This is set for a mesh.
+  std::shared_ptr<MeshLayout const> mesh;
   /// This is set for particles. It is the number of coordinates that each has.
   Index particle_axes = 0;
   /// What the input lacked, and was estimated from the neighbouring particles.

@@ -138,4 +138,18 @@ void choose_units(Request const& request, Unit const& length, Unit const& value,
   }
 }
 
+void choose_units_of_grid(Request const& request, Unit length, Unit const& value,
+                          Description& description, Warnings& warnings)
+{
+  if (!request.spacing.empty()) {
+    if (takes_stated_units(request) && length.in_cgs.value_or(1) != 1) {
+      warnings.add(concat("--spacing is taken to be in cm, whereas the unit of length in ",
+                          request.input, " is ", length.in_cgs.value_or(1),
+                          " cm; --units sets another"));
+    }
+    length = {};
+  }
+  choose_units(request, length, value, description, warnings);
+}
+
 } // namespace miniapp

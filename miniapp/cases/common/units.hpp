@@ -12,6 +12,11 @@ namespace miniapp {
 void choose_units(Request const& request, moda::io::Unit const& length, moda::io::Unit const& value,
                   Description& description, Warnings& warnings);
 
+/// The same for a grid or a mesh, whose lengths --spacing may replace.
+void choose_units_of_grid(Request const& request, moda::io::Unit length,
+                          moda::io::Unit const& value, Description& description,
+                          Warnings& warnings);
+
 /// Whether the request takes the units that the input states.
 bool takes_stated_units(Request const& request);
 

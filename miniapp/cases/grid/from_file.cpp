@@ -1,6 +1,7 @@
 // Joins what a file says about its grid with the request, and reads this rank's block of it.
 #include "cases/grid/input.hpp"
 
+#include "cases/common/neutrino_bins.hpp"
 #include "cases/common/read_field.hpp"
 #include "cases/common/units.hpp"
 #include "options/destinations.hpp"
@@ -16,25 +17,13 @@ using moda::io::InputFile;
 using moda::io::StoredGrid;
 using support::squeezed;
 
-/// The datasets that go with the opacity, if the request names any.
-Arguments companions(Request const& request)
-{
-  Arguments names;
-  for (std::string const& name : {request.escape_mask, request.ye_dataset}) {
-    if (!name.empty()) {
-      names.push_back(name);
-    }
-  }
-  return names;
-}
-
 /// A link or a virtual dataset keeps its values in other files, which no output may overwrite.
 void note_sources(Request const& request, InputFile const& file, Dataset const& grid,
                   Description& description, Warnings& warnings)
 {
   std::set<std::string> sources{request.input};
   std::vector<Dataset> datasets{grid};
-  for (std::string const& name : companions(request)) {
+  for (std::string const& name : request.companions()) {
     for (std::string const& warning : file.warnings(datasets.emplace_back(file.dataset(name)))) {
       warnings.add(warning);
     }
@@ -56,8 +45,9 @@ void heed_objection(StoredGrid const& stored, Request const& request, Warnings& 
   std::string const doubt =
       concat(stored.dataset.path, " in ", request.input,
              " does not seem to be a uniform Cartesian grid: ", stored.objection);
-  require(!request.spacing.empty(), doubt,
-          ". Resample it onto one if need be, or give --spacing to solve it as one");
+  require(
+      !request.spacing.empty(), doubt,
+      ". Describe its cells with --edges and --coordinates, or give --spacing to solve it as one");
   warnings.add(doubt + ". It is solved as one, with the --spacing that was given");
 }
 
@@ -132,21 +122,6 @@ void widen_layer_by_margin(GridLayout& layout, StoredGrid const& stored)
   }
 }
 
-void choose_grid_units(StoredGrid const& stored, Request const& request, Description& description,
-                       Warnings& warnings)
-{
-  moda::io::Unit length = stored.length_unit;
-  if (!request.spacing.empty()) {
-    if (takes_stated_units(request) && length.in_cgs.value_or(1) != 1) {
-      warnings.add(concat("--spacing is taken to be in cm, whereas the unit of length in ",
-                          request.input, " is ", length.in_cgs.value_or(1),
-                          " cm; --units sets another"));
-    }
-    length = {};
-  }
-  choose_units(request, length, stored.value_unit, description, warnings);
-}
-
 EscapeLayer default_escape_layer(Request const& request)
 {
   if (!request.escape_mask.empty()) {
@@ -191,27 +166,6 @@ void read_companion(GridInput const& input, std::string const& name, char const*
              field, convert);
 }
 
-/// Turns the density in the first bin into the opacities of all bins. `ye` may be empty.
-template <class Real>
-void make_neutrino_bins(Request const& request, Field<Real> const& ye,
-                        GridFields<Real> const& fields)
-{
-  Field<Real> const density = bin_of(fields.kappa, 0);
-  double const uniform_ye = request.ye.value_or(0);
-  // The first bin must come last, since its opacity takes the place of the density.
-  for (int bin = fields.kappa.extent_int(0) - 1; bin >= 0; --bin) {
-    Neutrinos const neutrinos = request.neutrinos[bin];
-    Field<Real> const kappa = bin_of(fields.kappa, bin);
-    support::for_each_in(
-        "moda::app::neutrino_opacity", fields.block.own_cells(), KOKKOS_LAMBDA(Cell cell) {
-          bool const has_ye = ye.data() != nullptr && at(density, cell) > 0;
-          double const cell_ye = has_ye ? at(ye, cell) : uniform_ye;
-          at(kappa, cell) =
-              static_cast<Real>(moda::physics::opacity(neutrinos, at(density, cell), cell_ye));
-        });
-  }
-}
-
 } // namespace
 
 GridInput open_grid_file(Request const& request, Description& description, Warnings& warnings)
@@ -219,7 +173,7 @@ GridInput open_grid_file(Request const& request, Description& description, Warni
   GridInput input;
   InputFile const& file = input.file.emplace(request.input);
   StoredGrid const stored =
-      find_grid(file, {request.dataset, companions(request), request.has_bins});
+      find_grid(file, {request.dataset, request.companions(), request.has_bins});
   Dataset const& dataset = stored.dataset;
   note_sources(request, file, dataset, description, warnings);
   require_ye(request, !request.ye_dataset.empty());
@@ -232,7 +186,7 @@ GridInput open_grid_file(Request const& request, Description& description, Warni
   description.format = stored.format;
   description.piece = stored.piece;
   description.choose_precision(request, dataset.single_precision);
-  choose_grid_units(stored, request, description, warnings);
+  choose_units_of_grid(request, stored.length_unit, stored.value_unit, description, warnings);
 
   GridLayout& layout = input.layout;
   layout.shape = dataset.shape;
@@ -264,12 +218,8 @@ void read_grid_file(Request const& request, Description const& description, Grid
   InputFile const& file = input.file.value();
   Dataset const dataset = file.dataset(description.dataset);
   moda::io::Part const cells = part_of(input.layout.shape, input.layout.in_dataset(block.own));
-  WithFill<ToOpacity<Real>> to_opacity{{description.quantity, description.scale}, request.fill, ""};
-  if (!input.missing_mark.empty()) {
-    char const* const vacuum = description.quantity == Quantity::mean_free_path ? "inf" : "0";
-    to_opacity.fault = concat("NaN, or missing by ", input.missing_mark, " (--fill ", vacuum,
-                              " takes them for a vacuum)");
-  }
+  auto const to_opacity =
+      to_opacity_of<Real>(request, description.quantity, description.scale, input.missing_mark);
   if (request.has_bins) {
     for (int bin = 0; bin < description.bins; ++bin) {
       read_block(file, dataset, with_bins(cells, bin, 1), block, bin_of(fields.kappa, bin),
@@ -283,13 +233,9 @@ void read_grid_file(Request const& request, Description const& description, Grid
     Field<Real> ye;
     if (!request.ye_dataset.empty()) {
       ye = block.make_field<Real>("moda::app::ye");
-      // It may be missing where the density is. Anywhere else, the solver refuses its NaN.
-      auto const to_ye = [&](double value) {
-        return request.fill && std::isnan(value) ? Converted{value, nullptr} : to_fraction(value);
-      };
-      read_companion(input, request.ye_dataset, "the electron fraction", block, ye, to_ye);
+      read_companion(input, request.ye_dataset, "the electron fraction", block, ye, to_ye(request));
     }
-    make_neutrino_bins(request, ye, fields);
+    make_neutrino_bins(request, ye.data(), fields.kappa.data(), volume(block.held_size()));
   }
 }
 

@@ -127,14 +127,7 @@ public:
     Field<Real> const kappa = bin_of(solved_.kappa, bin);
     Field<Real> const tau = bin_of(solved_.tau, bin);
     if (method.has(MethodInfo::paths)) {
-      Faults faults = checker.check_chains(kappa, tau, solver_->successors());
-      if (faults.empty() && method.has(MethodInfo::shell_search) && took_own_paths) {
-        faults = checker.check_search(kappa, tau, solver_->successors());
-      }
-      if (faults.empty() && method.has(MethodInfo::least_cost) && took_own_paths) {
-        faults = checker.check_least_cost(kappa, tau);
-      }
-      return faults;
+      return check_paths(checker, method, took_own_paths, kappa, tau, solver_->successors());
     }
     if (method.method == moda::Method::eikonal) {
       return checker.check_slopes(kappa, tau);

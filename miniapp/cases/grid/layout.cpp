@@ -7,15 +7,6 @@
 namespace miniapp {
 namespace {
 
-/// A share above zero gives at least one cell, however short the axis.
-Index cells_in_layer(EscapeLayer layer, Index extent)
-{
-  if (layer.percent && layer.amount > 0) {
-    return std::max<Index>(1, std::llround(layer.amount / 100 * static_cast<double>(extent)));
-  }
-  return std::llround(layer.amount);
-}
-
 std::vector<Index> axis_flags(char const* option, std::vector<Index> const& axes, std::size_t count)
 {
   std::vector<Index> is_named(count, 0);
@@ -64,7 +55,7 @@ void GridLayout::set_boundaries(Request const& request, EscapeLayer default_laye
 {
   escape_layer.clear();
   for (Index const extent : shape) {
-    escape_layer.push_back(cells_in_layer(request.escape_layer.value_or(default_layer), extent));
+    escape_layer.push_back(request.escape_layer.value_or(default_layer).cells_on(extent));
   }
   mirror = axis_flags("--mirror", request.mirror_axes, shape.size());
   mirror_high = axis_flags("--mirror-high", request.mirror_high_axes, shape.size());
@@ -151,13 +142,6 @@ moda::io::Part part_of(std::vector<Index> const& shape, Block const& block)
       --from;
     }
   }
-  return part;
-}
-
-moda::io::Part with_bins(moda::io::Part part, Index first_bin, Index bins)
-{
-  part.first.insert(part.first.begin(), first_bin);
-  part.extents.insert(part.extents.begin(), bins);
   return part;
 }
 

@@ -50,7 +50,4 @@ struct GridLayout {
 /// A block of the solver's three axes, in the axes of a dataset of this shape.
 moda::io::Part part_of(std::vector<Index> const& shape, Block const& block);
 
-/// The same part behind an axis of bins.
-moda::io::Part with_bins(moda::io::Part part, Index first_bin, Index bins);
-
 } // namespace miniapp

@@ -119,13 +119,9 @@ Summary summarise_grid(Request const& request, GridInput const& input,
     if (has_neutrinosphere(request)) {
       summary.neutrinospheres.push_back(neutrinosphere_radius(block, tau));
     }
-    // A file may cut through matter. That counts if it could add a depth of 1, or a tenth of the
-    // largest depth.
     if (input.file) {
       double const edges = depth_of_edges(block, bin_of(fields.kappa, bin));
-      if (edges > std::max(tau_boundary, std::min(1.0, 0.1 * deepest))) {
-        summary.missed_depth = std::max(summary.missed_depth, edges);
-      }
+      summary.note_depth_of_edges(edges, deepest, tau_boundary);
     }
   }
   // The exact depth holds only within the model's own sphere of escape cells.

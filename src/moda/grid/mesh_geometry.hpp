@@ -12,6 +12,13 @@ namespace moda {
 /// z, or radius, theta and phi, in any order. Angles are in radians.
 enum class Coordinate { x, y, z, cylindrical_radius, phi, radius, theta };
 
+/// What a cell of a mesh is to the solver.
+enum class CellRole : std::uint8_t {
+  other,    ///< It is no leaf.
+  interior, ///< It is a leaf whose depth is found.
+  escape    ///< It is a leaf at which paths end.
+};
+
 /// One value for each cell of each block, ghost zones included. It refers to the caller's Views.
 template <class T>
 class MeshField {

@@ -106,6 +106,12 @@ GridView<int const, 1> MeshSolver<Real>::successors()
 }
 
 template <class Real>
+void MeshSolver<Real>::find_roles(MeshField<std::uint8_t> const& roles)
+{
+  state_->driver->find_roles(roles);
+}
+
+template <class Real>
 Statistics const& MeshSolver<Real>::statistics() const
 {
   return state_->statistics;

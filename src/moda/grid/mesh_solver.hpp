@@ -49,6 +49,9 @@ public:
   /// and a cell that is no leaf has -1. The View is valid until the next call.
   GridView<int const, 1> successors();
 
+  /// Writes the CellRole of each of the blocks' own cells, as a number.
+  void find_roles(MeshField<std::uint8_t> const& roles);
+
   /// Its `leaves` are the leaves of the mesh.
   Statistics const& statistics() const;
 

@@ -81,8 +81,9 @@ void OutputFile::write(std::string const& name, std::vector<Index> const& shape,
   Handle const plist(H5Pcreate(H5P_DATASET_CREATE));
   H5Pset_alloc_time(*plist, H5D_ALLOC_TIME_EARLY);
   H5Pset_fill_time(*plist, H5D_FILL_TIME_NEVER);
-  Handle data(
-      H5Dcreate2(*state_->file, name.c_str(), type, *space, H5P_DEFAULT, *plist, H5P_DEFAULT));
+  Handle const links(H5Pcreate(H5P_LINK_CREATE));
+  H5Pset_create_intermediate_group(*links, 1);
+  Handle data(H5Dcreate2(*state_->file, name.c_str(), type, *space, *links, *plist, H5P_DEFAULT));
   state_->check(static_cast<bool>(data));
   if (values != nullptr) {
     state_->check(H5Dwrite(*data, type, H5S_ALL, H5S_ALL, H5P_DEFAULT, values) >= 0);
@@ -93,6 +94,7 @@ void OutputFile::write(std::string const& name, std::vector<Index> const& shape,
 template void OutputFile::write(std::string const&, std::vector<Index> const&, float const*);
 template void OutputFile::write(std::string const&, std::vector<Index> const&, double const*);
 template void OutputFile::write(std::string const&, std::vector<Index> const&, std::uint8_t const*);
+template void OutputFile::write(std::string const&, std::vector<Index> const&, Index const*);
 
 void OutputFile::set(std::string const& name, Attribute const& value)
 {

@@ -21,8 +21,8 @@ public:
   OutputFile& operator=(OutputFile const&) = delete;
   ~OutputFile();
 
-  /// `values` are in host memory and in C order. T is float, double or std::uint8_t. If they are
-  /// null, the dataset is only given its room.
+  /// `values` are in host memory and in C order. T is float, double, Index or std::uint8_t. If
+  /// they are null, the dataset is only given its room. The groups in its name are made too.
   template <class T>
   void write(std::string const& name, std::vector<Index> const& shape, T const* values);
 

@@ -65,6 +65,20 @@ KOKKOS_FORCEINLINE_FUNCTION T signed_square(T a)
   return a * magnitude(a);
 }
 
+/// The last index from `first` to `last` for which `holds(index)` is true, by bisection. It is
+/// taken to hold for the first, and once it fails it must fail for all that follow.
+template <class Predicate>
+KOKKOS_FORCEINLINE_FUNCTION int last_where(int first, int last, Predicate const& holds)
+{
+  while (first < last) {
+    int const middle = first + (last - first + 1) / 2;
+    bool const is_beyond = holds(middle);
+    first = is_beyond ? middle : first;
+    last = is_beyond ? last : middle - 1;
+  }
+  return first;
+}
+
 template <class To, class From>
 KOKKOS_FORCEINLINE_FUNCTION To bit_cast(From from)
 {

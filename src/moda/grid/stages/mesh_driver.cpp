@@ -31,6 +31,20 @@ Array<int> number_successors(Mesh<Real> const& mesh, Transfer const& transfer)
   return successors;
 }
 
+/// The transfer must be bound to the field of the roles.
+template <class Real>
+void write_roles(Mesh<Real> const& mesh, Transfer const& transfer)
+{
+  transfer.for_each_given(
+      "moda::mesh::write_roles", KOKKOS_LAMBDA(int cell, BlockView const& block, Cell in_block) {
+        CellRole role = CellRole::other;
+        if (mesh.space.presence(cell) == Presence::leaf) {
+          role = mesh.escapes(cell) ? CellRole::escape : CellRole::interior;
+        }
+        block.at<std::uint8_t>(in_block) = static_cast<std::uint8_t>(role);
+      });
+}
+
 template <class Real>
 class PagedDriver final : public MeshDriver<Real>, StageRunner<Real> {
 public:
@@ -106,6 +120,13 @@ public:
     Array<int> const numbers = number_successors(mesh_, transfer_);
     counted::fence(space);
     return numbers;
+  }
+
+  void find_roles(MeshField<std::uint8_t> const& roles) override
+  {
+    transfer_.bind(roles, "the roles");
+    write_roles(mesh_, transfer_);
+    counted::fence(space);
   }
 
   std::vector<double> sample(Opacity const& kappa) override

@@ -26,6 +26,7 @@ public:
   virtual void solve(Opacity const& kappa, Depth const& tau) = 0;
   virtual void integrate(Opacity const& kappa, Depth const& tau) = 0;
   virtual GridView<int const, 1> successors() = 0;
+  virtual void find_roles(MeshField<std::uint8_t> const& roles) = 0;
 
   /// The opacities by which `choose_representatives` compares a bin with others.
   virtual std::vector<double> sample(Opacity const& kappa) = 0;

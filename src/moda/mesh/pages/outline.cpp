@@ -2,6 +2,7 @@
 
 #include <moda/grid/geometry.hpp>
 #include <moda/support/elementary.hpp>
+#include <moda/support/even_faces.hpp>
 
 #include <cmath>
 
@@ -243,16 +244,7 @@ PerAxis<Index> Outline::extents(int level) const
 
 double Outline::even_face(int axis, int level, Index index) const
 {
-  if (!has_axis(axis)) {
-    level = 0;
-  }
-  double in_root_cells = std::ldexp(static_cast<double>(index), -level);
-  if (vertex_centred) {
-    in_root_cells += 0.5 - std::ldexp(0.5, -level);
-  }
-  Index const root = std::min(static_cast<Index>(in_root_cells), root_cells(axis) - 1);
-  double const low = faces[axis][root];
-  return low + (in_root_cells - static_cast<double>(root)) * (faces[axis][root + 1] - low);
+  return support::even_face(faces[axis], vertex_centred, level, index);
 }
 
 Box Outline::as_box() const

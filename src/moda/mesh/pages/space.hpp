@@ -52,13 +52,8 @@ struct RootAxis {
     }
     int const bucket = min(static_cast<int>((coordinate - faces(0)) * buckets_per_length),
                            cell_at_bucket.extent_int(0) - 2);
-    int cell = cell_at_bucket(bucket);
-    for (int last = cell_at_bucket(bucket + 1); cell < last;) {
-      int const middle = (cell + last + 1) / 2;
-      bool const is_beyond = coordinate >= faces(middle);
-      cell = is_beyond ? middle : cell;
-      last = is_beyond ? last : middle - 1;
-    }
+    int const cell = last_where(cell_at_bucket(bucket), cell_at_bucket(bucket + 1),
+                                [&](int face) { return faces(face) <= coordinate; });
     return max(cell + (coordinate - faces(cell)) / (faces(cell + 1) - faces(cell)), 0.0);
   }
 

@@ -145,16 +145,9 @@ void Transfer::write_ghost_zones(Array<T> const& values) const
   counted::parallel_for(
       "moda::mesh::write_ghost_zones", Range(space_, 0, cells_with_ghosts_),
       KOKKOS_LAMBDA(Index n) {
-        int number = 0;
-        for (int last = blocks.extent_int(0) - 1; number < last;) {
-          int const middle = (number + last + 1) / 2;
-          if (blocks(middle).all_before <= n) {
-            number = middle;
-          } else {
-            last = middle - 1;
-          }
-        }
-        BlockView const& block = blocks(number);
+        BlockView const& block = blocks(last_where(0, blocks.extent_int(0) - 1, [&](int number) {
+          return blocks(number).all_before <= n;
+        }));
         Cell const in_block = unflatten(block.shape, n - block.all_before) - block.ghosts_below;
         if (!contains(block.extents, in_block)) {
           Cell const index = pages.faces_on(block.level).nearest_image(block.first + in_block);
@@ -199,6 +192,7 @@ template void Transfer::read(MeshField<std::uint8_t const> const&, char const*,
                              Array<std::uint8_t> const&, int, int);
 template void Transfer::write(Array<float> const&, MeshField<float> const&, char const*, bool);
 template void Transfer::write(Array<double> const&, MeshField<double> const&, char const*, bool);
+template void Transfer::bind(MeshField<std::uint8_t> const&, char const*);
 template void Transfer::derive_other_cells(Array<float> const&) const;
 template void Transfer::derive_other_cells(Array<double> const&) const;
 template void Transfer::derive_other_cells(Array<std::uint8_t> const&) const;

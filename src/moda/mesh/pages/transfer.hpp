@@ -88,7 +88,7 @@ public:
         });
   }
 
-  /// Points the blocks at a field. Only `read` and `write` need it.
+  /// Points the blocks at a field, as `read` and `write` do.
   template <class T>
   void bind(MeshField<T> const& field, char const* name);
 

@@ -1,0 +1,152 @@
+#include "cases/common/mesh_layout.hpp"
+
+#include "cases/common/read_field.hpp"
+
+#include <moda/support/even_faces.hpp>
+
+namespace miniapp {
+namespace {
+
+Index size_of(moda::io::MeshPiece const& piece)
+{
+  return static_cast<Index>(count_of(piece.shape));
+}
+
+Index slab_size_of(moda::io::MeshPiece const& piece)
+{
+  return size_of(piece) / piece.shape.front();
+}
+
+} // namespace
+
+int MeshLayout::levels() const
+{
+  int finest = 0;
+  for (moda::MeshBlock const& block : geometry.blocks) {
+    finest = std::max(finest, block.level);
+  }
+  return finest + 1;
+}
+
+Index MeshLayout::size() const
+{
+  Index size = 0;
+  for (moda::io::MeshPiece const& piece : pieces) {
+    size += size_of(piece);
+  }
+  return size;
+}
+
+std::vector<double> MeshLayout::faces_of(moda::MeshBlock const& block, int axis) const
+{
+  std::vector<double> faces = block.faces[axis];
+  for (Index n = 0; n <= block.extents[axis] && block.faces[axis].empty(); ++n) {
+    faces.push_back(support::even_face(geometry.faces[axis], geometry.vertex_centred, block.level,
+                                       block.first[axis] + n));
+  }
+  return faces;
+}
+
+Span MeshLayout::span_of(int rank, int ranks) const
+{
+  // A rank starts at the slab that holds the first value of an even share.
+  auto const start_of = [&](int number) {
+    Index const wanted = size() * std::min(number, ranks) / ranks;
+    Index start = 0;
+    for (moda::io::MeshPiece const& piece : pieces) {
+      if (wanted < start + size_of(piece)) {
+        return wanted - (wanted - start) % slab_size_of(piece);
+      }
+      start += size_of(piece);
+    }
+    return start;
+  };
+  Index const count = start_of(rank + 1) - start_of(rank);
+  return {count != 0 ? start_of(rank) : 0, count};
+}
+
+void MeshLayout::for_each_piece(Span span,
+                                std::function<void(std::size_t, Span, Index)> const& visit) const
+{
+  Index start = 0;
+  for (std::size_t number = 0; number < pieces.size(); ++number) {
+    Index const slab = slab_size_of(pieces[number]);
+    Index const first = std::max(start, span.first);
+    Index const end = std::min(start + size_of(pieces[number]), span.first + span.count);
+    if (first < end) {
+      visit(number, {(first - start) / slab, (end - first) / slab}, first - span.first);
+    } else {
+      visit(number, {}, 0);
+    }
+    start += size_of(pieces[number]);
+  }
+}
+
+std::string MeshLayout::place_text(Index place) const
+{
+  auto piece = pieces.begin();
+  for (; place >= size_of(*piece); ++piece) {
+    place -= size_of(*piece);
+  }
+  std::string const index =
+      index_text({std::vector<Index>(piece->shape.size()), piece->shape}, place);
+  return piece->name.empty() ? index : concat(index, " of ", piece->name);
+}
+
+int MeshLayout::axis_named(char const* option, Index axis) const
+{
+  require(axis < static_cast<Index>(axes.size()), option, " names axis ", axis,
+          ", but the blocks of the mesh have axes 0 to ", axes.size() - 1);
+  return axes[axis];
+}
+
+void MeshLayout::set_boundaries(Request const& request)
+{
+  auto const set = [&](char const* option, std::vector<Index> const& named,
+                       std::array<bool, 3>& flags) {
+    for (Index const axis : named) {
+      if (int const own = axis_named(option, axis); own >= 0) {
+        flags[own] = true;
+      }
+    }
+  };
+  set("--mirror", request.mirror_axes, geometry.mirror);
+  set("--mirror-high", request.mirror_high_axes, geometry.mirror_high);
+  set("--periodic", request.periodic_axes, geometry.periodic);
+
+  if (!request.escape_layer && !request.escape_mask.empty()) {
+    geometry.escape_layer.fill(0);
+  }
+  if (request.escape_layer) {
+    require(!request.escape_layer->percent || levels() == 1,
+            "on a refined mesh the escape layer counts the cells of each level, so give "
+            "--escape-layer a number of cells, or use --escape-mask");
+    for (int axis = 0; axis < 3; ++axis) {
+      geometry.escape_layer[axis] = request.escape_layer->cells_on(root_cells(axis));
+    }
+  }
+}
+
+std::array<double, 3> cartesian_point(MeshLayout const& layout, std::array<double, 3> const& point)
+{
+  using moda::Coordinate;
+  std::map<Coordinate, double> value;
+  for (int axis = 0; axis < 3; ++axis) {
+    Coordinate const coordinate = layout.geometry.coordinates[axis];
+    bool const is_axisymmetric = coordinate == Coordinate::phi && layout.root_cells(axis) == 1;
+    value[coordinate] = is_axisymmetric ? 0 : point[axis];
+  }
+  if (value.count(Coordinate::phi) == 0) {
+    return {value[Coordinate::x], value[Coordinate::y], value[Coordinate::z]};
+  }
+  if (value.count(Coordinate::theta) != 0) {
+    value[Coordinate::cylindrical_radius] =
+        value[Coordinate::radius] * std::sin(value[Coordinate::theta]);
+    value[Coordinate::z] = value[Coordinate::radius] * std::cos(value[Coordinate::theta]);
+  }
+  double const from_axis = value[Coordinate::cylindrical_radius];
+  double const phi = value[Coordinate::phi];
+  return {from_axis * std::cos(phi), from_axis * std::sin(phi), value[Coordinate::z]};
+}
+
+} // namespace miniapp
