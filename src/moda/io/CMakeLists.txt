@@ -34,6 +34,7 @@ moda_add_library(moda_io io
   formats/grids/other_grid.cpp
   formats/grids/other_meshes.cpp
   formats/grids/pluto.cpp
+  formats/grids/variables.cpp
   # Only this target and the program handle files, so the solvers' targets are spared these.
   ../support/files/gzip.cpp
   ../support/files/signatures.cpp

@@ -48,7 +48,7 @@ struct StoredGrid {
 };
 
 /// Throws InputError if the request fits no grid or several, or if the file holds a mesh that is no
-/// uniform grid.
+/// uniform grid, which find_mesh may read.
 StoredGrid find_grid(InputFile const& file, GridRequest const& request = {});
 
 } // namespace moda::io

@@ -62,6 +62,49 @@ std::vector<std::string> read_fixed_strings(Handle const& attribute, Handle cons
   return texts;
 }
 
+/// HDF5 converts the strings of a table to this length.
+using TableText = std::array<char, 256>;
+
+Handle table_string()
+{
+  Handle string(H5Tcopy(H5T_C_S1));
+  H5Tset_size(*string, sizeof(TableText));
+  return string;
+}
+
+/// The member `value` of the record whose member `name` matches.
+template <class Value>
+std::optional<Value> look_up(hid_t file, std::string const& table, std::string const& name,
+                             hid_t value_type)
+{
+  constexpr std::size_t most_records = 100000;
+  struct Record {
+    TableText name;
+    Value value;
+  };
+
+  // HDF5 matches the members by their names.
+  Handle const type(H5Tcreate(H5T_COMPOUND, sizeof(Record)));
+  H5Tinsert(*type, "name", offsetof(Record, name), *table_string());
+  H5Tinsert(*type, "value", offsetof(Record, value), value_type);
+
+  Handle const data(H5Dopen2(file, table.c_str(), H5P_DEFAULT));
+  std::size_t const count = count_in(Handle(H5Dget_space(*data)));
+  if (count == 0 || count > most_records) {
+    return std::nullopt;
+  }
+  std::vector<Record> records(count);
+  if (H5Dread(*data, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, records.data()) < 0) {
+    return std::nullopt;
+  }
+  for (Record const& record : records) {
+    if (unpadded(record.name.data(), record.name.size()) == name) {
+      return record.value;
+    }
+  }
+  return std::nullopt;
+}
+
 /// The file and the place in it that identify an object.
 std::optional<std::string> identity_of(hid_t file, std::string const& path)
 {
@@ -178,36 +221,42 @@ std::string Metadata::text(std::string const& object, std::string const& name) c
 
 std::string Metadata::text_in_table(std::string const& table, std::string const& name) const
 {
-  constexpr std::size_t longest = 256;
-  constexpr std::size_t most_records = 100000;
-  struct Record {
-    std::array<char, longest> name;
-    std::array<char, longest> value;
-  };
-
-  // HDF5 matches the members by their names, and converts the strings to this length.
   Quiet const quiet;
-  Handle const string(H5Tcopy(H5T_C_S1));
-  H5Tset_size(*string, longest);
-  Handle const type(H5Tcreate(H5T_COMPOUND, sizeof(Record)));
-  H5Tinsert(*type, "name", offsetof(Record, name), *string);
-  H5Tinsert(*type, "value", offsetof(Record, value), *string);
+  std::optional<TableText> const text = look_up<TableText>(**file_, table, name, *table_string());
+  if (!text) {
+    return "";
+  }
+  return unpadded(text->data(), text->size());
+}
 
-  Handle const data(H5Dopen2(**file_, table.c_str(), H5P_DEFAULT));
+std::optional<double> Metadata::number_in_table(std::string const& table,
+                                                std::string const& name) const
+{
+  Quiet const quiet;
+  return look_up<double>(**file_, table, name, H5T_NATIVE_DOUBLE);
+}
+
+std::string Metadata::text_in_dataset(std::string const& dataset) const
+{
+  constexpr std::size_t most_bytes = 1 << 26;
+  Quiet const quiet;
+  Handle const data(H5Dopen2(**file_, dataset.c_str(), H5P_DEFAULT));
+  Handle const type(H5Dget_type(*data));
+  if (!type) {
+    return "";
+  }
   std::size_t const count = count_in(Handle(H5Dget_space(*data)));
-  if (count == 0 || count > most_records) {
+  std::size_t const size = H5Tget_size(*type);
+  bool const is_string = H5Tget_class(*type) == H5T_STRING && H5Tis_variable_str(*type) == 0;
+  bool const is_character = H5Tget_class(*type) == H5T_INTEGER && size == 1;
+  if (!(is_string || is_character) || size == 0 || count > most_bytes / size) {
     return "";
   }
-  std::vector<Record> records(count);
-  if (H5Dread(*data, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, records.data()) < 0) {
+  std::vector<char> characters(count * size);
+  if (H5Dread(*data, *type, H5S_ALL, H5S_ALL, H5P_DEFAULT, characters.data()) < 0) {
     return "";
   }
-  for (Record const& record : records) {
-    if (unpadded(record.name.data(), longest) == name) {
-      return unpadded(record.value.data(), longest);
-    }
-  }
-  return "";
+  return unpadded(characters.data(), characters.size());
 }
 
 std::vector<std::string> Metadata::dimension_scales(std::string const& dataset) const

@@ -33,6 +33,11 @@ public:
 
   /// Looks a name up in a dataset of records with the string members `name` and `value`.
   std::string text_in_table(std::string const& table, std::string const& name) const;
+  /// The same for a table whose values are numbers.
+  std::optional<double> number_in_table(std::string const& table, std::string const& name) const;
+
+  /// The text in a dataset that is one string of fixed length, or a list of characters.
+  std::string text_in_dataset(std::string const& dataset) const;
 
   /// For each axis of a dataset, the path of the dimension scale that is attached to it, or "".
   std::vector<std::string> dimension_scales(std::string const& dataset) const;

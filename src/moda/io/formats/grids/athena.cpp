@@ -16,10 +16,10 @@ StoredGrid read(GridFile const& source)
 {
   std::string const coordinates = source.metadata.text("/", "Coordinates");
   if (coordinates != "cartesian" && coordinates != "minkowski") {
-    source.refuse_mesh(concat("a mesh of Athena++ in ", coordinates, " coordinates"));
+    source.refer_to_find_mesh(concat("a mesh of Athena++ in ", coordinates, " coordinates"));
   }
   if (double const blocks = source.metadata.number("/", "NumMeshBlocks").value_or(0); blocks != 1) {
-    source.refuse_mesh(concat("a mesh of ", blocks, " blocks from Athena++"));
+    source.refer_to_find_mesh(concat("a mesh of ", blocks, " blocks from Athena++"));
   }
   auto const is_field = [](Dataset const& dataset) { return dataset.shape.size() == 5; };
   for (Dataset const& dataset : source.datasets) {
@@ -27,7 +27,7 @@ StoredGrid read(GridFile const& source)
                           source.metadata.is_same(source.request.dataset, dataset.path);
     require(!is_meant || !is_field(dataset) || source.shape_of(dataset).front() == 1,
             "the first axis of ", source.name_of(dataset), " lists the variables of Athena++; ",
-            "read one with its athena_read.py or with yt, and save it with numpy.save");
+            "moda::io::find_mesh reads one by its name");
   }
 
   StoredGrid grid = source.choose(is_field);
@@ -35,7 +35,7 @@ StoredGrid read(GridFile const& source)
     std::vector<double> const faces = source.values(source.file.dataset(name));
     std::optional<double> const width = even_spacing(faces);
     if (!width) {
-      grid.objection = concat("the faces in ", name, " are not evenly spaced");
+      source.object_to_uneven(grid, concat("the faces in ", name, " are not evenly spaced"));
     } else if (faces.size() > 2) {
       grid.spacing.push_back(*width);
       grid.corner.push_back(faces.front());

@@ -1,8 +1,9 @@
 // The output of Carpet, in the Einstein Toolkit. Each dataset is one component of one level of
 // refinement, with a name such as "HYDROBASE::rho it=0 tl=0 rl=4 c=0". Its values are points, of
 // which the first lies at `origin`.
-#include <moda/io/formats/grids/grid_formats.hpp>
+#include <moda/io/formats/grids/carpet.hpp>
 
+#include <moda/io/formats/grids/grid_formats.hpp>
 #include <moda/support/files/text.hpp>
 
 #include <algorithm>
@@ -10,17 +11,6 @@
 
 namespace moda::io::formats::carpet {
 namespace {
-
-/// The number behind a key such as " rl=" in a dataset's name.
-std::optional<double> number_in(std::string const& name, std::string const& key)
-{
-  std::size_t const at = name.find(key);
-  if (at == std::string::npos) {
-    return std::nullopt;
-  }
-  std::size_t const start = at + key.size();
-  return support::to_number(name.substr(start, name.find(' ', start) - start));
-}
 
 void warn_of_finer_levels(GridFile const& source, StoredGrid& grid)
 {
@@ -39,8 +29,7 @@ void warn_of_finer_levels(GridFile const& source, StoredGrid& grid)
     }
   }
   // Another process may hold all components of the finer levels, in a file of its own.
-  double const levels =
-      source.metadata.number("/Parameters and Global Attributes", "carpet_reflevels").value_or(0);
+  double const levels = source.metadata.number(run_group, "carpet_reflevels").value_or(0);
   if (finest != name) {
     grid.warnings.push_back(
         concat(source.name_of(grid.dataset), " is one level of a refined mesh, ",
@@ -52,8 +41,20 @@ void warn_of_finer_levels(GridFile const& source, StoredGrid& grid)
   }
 }
 
-/// Carpet reflects about the coordinate 0. That is a point of a vertex-centred grid, and lies
-/// between two of a cell-centred one. The ghost points behind it may have been written or not.
+} // namespace
+
+std::optional<double> number_in(std::string const& name, std::string const& key)
+{
+  std::size_t const at = name.find(key);
+  if (at == std::string::npos) {
+    return std::nullopt;
+  }
+  std::size_t const start = at + key.size();
+  return support::to_number(name.substr(start, name.find(' ', start) - start));
+}
+
+// Carpet reflects about the coordinate 0. That is a point of a vertex-centred grid, and lies
+// between two of a cell-centred one. The ghost points behind it may have been written or not.
 double mirror_plane(double origin, double delta, double ghost_points)
 {
   // The number of ghost points is given as 0 where only those between processes were left out.
@@ -65,7 +66,13 @@ double mirror_plane(double origin, double delta, double ghost_points)
   return fits ? nearest : NAN;
 }
 
-} // namespace
+std::string curved_patch(detail::Metadata const& metadata, std::string const& dataset)
+{
+  if (metadata.number(dataset, "MapIsCartesian") != 0.0) {
+    return "";
+  }
+  return concat("a mesh of several patches from Carpet, of which ", dataset, " is not Cartesian");
+}
 
 bool recognise(GridFile const& source)
 {
@@ -80,9 +87,8 @@ StoredGrid read(GridFile const& source)
 {
   StoredGrid grid = source.choose();
   std::string const& path = grid.dataset.path;
-  if (source.metadata.number(path, "MapIsCartesian") == 0.0) {
-    source.refuse_mesh(
-        concat("a mesh of several patches from Carpet, of which ", path, " is not Cartesian"));
+  if (std::string const patch = curved_patch(source.metadata, path); !patch.empty()) {
+    source.refuse_mesh(patch);
   }
   warn_of_finer_levels(source, grid);
   if (number_in(path, " c=") || number_in(path, " m=")) {

@@ -11,9 +11,6 @@
 namespace moda::io::formats {
 namespace {
 
-/// A list for each axis of more than one cell.
-using Lists = std::vector<Dataset>;
-
 std::string name_in_group(std::string const& path)
 {
   return support::lower_case(path.substr(path.rfind('/') + 1));
@@ -50,53 +47,11 @@ std::string other_quantity(GridFile const& source, std::string const& path)
   return "";
 }
 
-Lists attached_lists(GridFile const& source, StoredGrid& grid)
-{
-  std::vector<std::string> const scales = source.metadata.dimension_scales(grid.dataset.path);
-  std::vector<Index> const& shape = grid.dataset.shape;
-  Lists lists;
-  for (std::size_t axis = source.request.has_bins ? 1 : 0;
-       axis < std::min(scales.size(), shape.size()); ++axis) {
-    if (shape[axis] == 1 || scales[axis].empty()) {
-      continue;
-    }
-    if (grid.objection.empty()) {
-      grid.objection = other_quantity(source, scales[axis]);
-    }
-    auto const is_scale = [&](Dataset const& other) { return other.path == scales[axis]; };
-    auto const list = std::find_if(source.datasets.begin(), source.datasets.end(), is_scale);
-    if (list != source.datasets.end() && fits(*list, shape[axis])) {
-      lists.push_back(*list);
-    }
-  }
-  return lists;
-}
-
-/// The lists with these names that lie beside the grid or in the root group, and fit some axis.
-Lists lists_named(GridFile const& source, Dataset const& grid,
-                  std::initializer_list<char const*> names)
-{
-  auto const group_of = [](Dataset const& dataset) {
-    return dataset.path.substr(0, dataset.path.rfind('/'));
-  };
-  std::vector<Index> const shape = squeezed(source.shape_of(grid));
-  Lists lists;
-  for (Dataset const& list : source.datasets) {
-    bool const is_near = group_of(list) == group_of(grid) || group_of(list).empty();
-    bool const fits_an_axis =
-        std::any_of(shape.begin(), shape.end(), [&](Index cells) { return fits(list, cells); });
-    if (is_near && fits_an_axis && is_among(name_in_group(list.path), names)) {
-      lists.push_back(list);
-    }
-  }
-  return lists;
-}
-
 /// The geometry that the lists give in this order. It has no spacing if they do not fit.
 StoredGrid geometry_by(GridFile const& source, Lists const& lists, StoredGrid grid)
 {
   std::vector<Index> const shape = squeezed(source.shape_of(grid.dataset));
-  if (lists.empty() || !std::equal(lists.begin(), lists.end(), shape.begin(), shape.end(), fits)) {
+  if (!fit_axes(source, grid.dataset, lists)) {
     return grid;
   }
   grid.length_unit = stated_unit(source.file, lists.front().path, dimensions::length);
@@ -125,8 +80,9 @@ StoredGrid geometry_by(GridFile const& source, Lists const& lists, StoredGrid gr
 void object_to_uneven(GridFile const& source, Lists const& lists, StoredGrid& grid)
 {
   for (Dataset const& list : lists) {
-    if (grid.objection.empty() && !even_spacing(source.values(list))) {
-      grid.objection = concat("the coordinates in ", list.path, " are not evenly spaced");
+    if (!even_spacing(source.values(list))) {
+      source.object_to_uneven(grid,
+                              concat("the coordinates in ", list.path, " are not evenly spaced"));
     }
   }
 }
@@ -159,6 +115,53 @@ bool has_open_order(std::vector<Index> const& shape, std::vector<double> const& 
 
 } // namespace
 
+Lists attached_lists(GridFile const& source, StoredGrid& grid)
+{
+  std::vector<std::string> const scales = source.metadata.dimension_scales(grid.dataset.path);
+  std::vector<Index> const& shape = grid.dataset.shape;
+  Lists lists;
+  for (std::size_t axis = source.request.has_bins ? 1 : 0;
+       axis < std::min(scales.size(), shape.size()); ++axis) {
+    if (shape[axis] == 1 || scales[axis].empty()) {
+      continue;
+    }
+    if (grid.objection.empty()) {
+      grid.objection = other_quantity(source, scales[axis]);
+    }
+    auto const is_scale = [&](Dataset const& other) { return other.path == scales[axis]; };
+    auto const list = std::find_if(source.datasets.begin(), source.datasets.end(), is_scale);
+    if (list != source.datasets.end() && fits(*list, shape[axis])) {
+      lists.push_back(*list);
+    }
+  }
+  return lists;
+}
+
+Lists lists_named(GridFile const& source, Dataset const& grid,
+                  std::initializer_list<char const*> names)
+{
+  auto const group_of = [](Dataset const& dataset) {
+    return dataset.path.substr(0, dataset.path.rfind('/'));
+  };
+  std::vector<Index> const shape = squeezed(source.shape_of(grid));
+  Lists lists;
+  for (Dataset const& list : source.datasets) {
+    bool const is_near = group_of(list) == group_of(grid) || group_of(list).empty();
+    bool const fits_an_axis =
+        std::any_of(shape.begin(), shape.end(), [&](Index cells) { return fits(list, cells); });
+    if (is_near && fits_an_axis && is_among(name_in_group(list.path), names)) {
+      lists.push_back(list);
+    }
+  }
+  return lists;
+}
+
+bool fit_axes(GridFile const& source, Dataset const& grid, Lists const& lists)
+{
+  std::vector<Index> const shape = squeezed(source.shape_of(grid));
+  return !lists.empty() && std::equal(lists.begin(), lists.end(), shape.begin(), shape.end(), fits);
+}
+
 bool read_coordinate_lists(GridFile const& source, StoredGrid& grid)
 {
   Lists const attached = attached_lists(source, grid);
@@ -181,7 +184,8 @@ bool read_coordinate_lists(GridFile const& source, StoredGrid& grid)
   if (grid.spacing.empty()) {
     grid = geometry_by(source, lists, grid);
   }
-  if (grid.objection.empty() &&
+  // The readers of meshes compare the lists themselves, since an uneven one has no spacing.
+  if (grid.objection.empty() && !source.takes_uneven_cells &&
       has_open_order(squeezed(source.shape_of(grid.dataset)), grid.spacing)) {
     grid.objection =
         "its lists of coordinates differ in their spacing, and do not show which axis is which";

@@ -1,7 +1,8 @@
 // The plot and checkpoint files of FLASH. A variable has the axes (block, z, y, x), so it is a
 // uniform grid only if there is one Cartesian block.
-#include <moda/io/formats/grids/grid_formats.hpp>
+#include <moda/io/formats/grids/flash.hpp>
 
+#include <moda/io/formats/grids/grid_formats.hpp>
 #include <moda/support/files/text.hpp>
 
 namespace moda::io::formats::flash {
@@ -19,21 +20,33 @@ bool recognise(GridFile const& source)
   });
 }
 
-StoredGrid read(GridFile const& source)
+std::string geometry_of(GridFile const& source)
 {
   for (char const* const table : {"/string scalars", "/string runtime parameters"}) {
-    std::string const geometry =
-        support::lower_case(source.metadata.text_in_table(table, "geometry"));
+    std::string geometry = support::lower_case(source.metadata.text_in_table(table, "geometry"));
     if (!geometry.empty() && geometry != "cartesian") {
-      source.refuse_mesh(concat("a mesh of FLASH in ", geometry, " coordinates"));
+      return geometry;
     }
   }
-  // The axes of the boxes are the block, then x, y and z, and then the low and the high face.
-  Dataset const boxes = source.file.dataset("/bounding box");
+  return "cartesian";
+}
+
+Dataset bounding_boxes(GridFile const& source)
+{
+  Dataset boxes = source.file.dataset("/bounding box");
   require(boxes.shape.size() == 3 && boxes.shape[2] == 2, source.name_of(boxes), " has shape ",
           tuple_text(boxes.shape), ", which is not that of FLASH");
+  return boxes;
+}
+
+StoredGrid read(GridFile const& source)
+{
+  if (std::string const geometry = geometry_of(source); geometry != "cartesian") {
+    source.refer_to_find_mesh(concat("a mesh of FLASH in ", geometry, " coordinates"));
+  }
+  Dataset const boxes = bounding_boxes(source);
   if (boxes.shape.front() != 1) {
-    source.refuse_mesh(concat("a mesh of ", boxes.shape.front(), " blocks from FLASH"));
+    source.refer_to_find_mesh(concat("a mesh of ", boxes.shape.front(), " blocks from FLASH"));
   }
 
   StoredGrid grid = source.choose([](Dataset const& dataset) { return dataset.shape.size() == 4; });

@@ -127,11 +127,24 @@ std::vector<double> GridFile::values(Dataset const& dataset, Part const& part) c
   return all;
 }
 
+void GridFile::object_to_uneven(StoredGrid& grid, std::string const& why) const
+{
+  if (!takes_uneven_cells && grid.objection.empty()) {
+    grid.objection = why;
+  }
+}
+
 void GridFile::refuse_mesh(std::string const& what) const
 {
-  throw InputError(concat(path(), " is ", what, ", but moda solves only one uniform Cartesian ",
-                          "grid. Resample it onto one, as yt's covering_grid and arbitrary_grid ",
-                          "do, and save that with numpy.save"));
+  throw InputError(concat(path(), " is ", what, ", which moda does not read. Resample it onto a ",
+                          "uniform Cartesian grid, as yt's covering_grid and arbitrary_grid do, ",
+                          "and save that with numpy.save"));
+}
+
+void GridFile::refer_to_find_mesh(std::string const& what) const
+{
+  throw InputError(concat(path(), " is ", what, ", and not one uniform Cartesian grid; ",
+                          "moda::io::find_mesh reads it"));
 }
 
 std::vector<double> reversed(std::vector<double> values, std::size_t axes)

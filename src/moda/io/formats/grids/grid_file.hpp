@@ -26,6 +26,8 @@ struct GridFile {
   detail::Metadata metadata;
   std::vector<Dataset> datasets;
   GridRequest request;
+  /// The readers of meshes set this, to learn what else speaks against a grid.
+  bool takes_uneven_cells = false;
 
   std::string const& path() const { return file.path(); }
 
@@ -54,8 +56,13 @@ struct GridFile {
   std::vector<double> values(Dataset const& dataset) const;
   std::vector<double> values(Dataset const& dataset, Part const& part) const;
 
+  /// Notes why the cells seem uneven, unless they may be so, or the grid has another objection.
+  void object_to_uneven(StoredGrid& grid, std::string const& why) const;
+
   /// Throws InputError, which says that the file is `what` and how to get a uniform grid from it.
   [[noreturn]] void refuse_mesh(std::string const& what) const;
+  /// The same for a mesh that find_mesh reads.
+  [[noreturn]] void refer_to_find_mesh(std::string const& what) const;
 };
 
 /// Most codes list x, y and z, which is the reverse of the order of their datasets' axes. Those

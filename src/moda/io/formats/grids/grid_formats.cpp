@@ -54,19 +54,23 @@ void complete(GridFile const& source, StoredGrid& grid)
 }
 
 } // namespace
+
+StoredGrid read_grid(GridFile const& source)
+{
+  refuse_other_meshes(source);
+  auto const& format = *std::find_if(std::begin(grid_formats), std::end(grid_formats),
+                                     [&](GridFormat const& row) { return row.recognise(source); });
+  StoredGrid grid = format.read(source);
+  grid.format = format.name;
+  complete(source, grid);
+  return grid;
+}
+
 } // namespace formats
 
 StoredGrid find_grid(InputFile const& file, GridRequest const& request)
 {
-  formats::GridFile const source(file, request);
-  formats::refuse_other_meshes(source);
-  auto const& format =
-      *std::find_if(std::begin(formats::grid_formats), std::end(formats::grid_formats),
-                    [&](formats::GridFormat const& row) { return row.recognise(source); });
-  StoredGrid grid = format.read(source);
-  grid.format = format.name;
-  formats::complete(source, grid);
-  return grid;
+  return formats::read_grid(formats::GridFile(file, request));
 }
 
 } // namespace moda::io

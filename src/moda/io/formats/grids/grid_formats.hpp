@@ -61,6 +61,9 @@ bool recognise(GridFile const& source);
 StoredGrid read(GridFile const& source);
 } // namespace pluto
 
+/// Reads the grid in whichever format the file has.
+StoredGrid read_grid(GridFile const& source);
+
 /// Throws InputError if the file is that of a code whose datasets never are a uniform grid.
 void refuse_other_meshes(GridFile const& source);
 

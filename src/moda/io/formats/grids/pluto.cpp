@@ -1,28 +1,19 @@
 // The .dbl.h5 and .flt.h5 files of PLUTO. /node_coords holds the Cartesian X, Y and Z of every
 // corner of a cell, whatever coordinates the run had. A dataset has the axes (x3, x2, x1).
+#include <moda/io/formats/grids/pluto.hpp>
+
 #include <moda/io/formats/grids/grid_formats.hpp>
+#include <moda/io/formats/grids/variables.hpp>
 
 #include <algorithm>
-#include <filesystem>
 #include <fstream>
 
 namespace moda::io::formats::pluto {
 namespace {
 
-/// The text file that PLUTO writes beside its output names the coordinates, as in
-/// "# GEOMETRY:   CARTESIAN". Without it, cylindrical ones cannot be told from Cartesian ones.
-std::string geometry_beside(std::filesystem::path const& path)
+bool is_field(Dataset const& dataset)
 {
-  std::ifstream file(path.parent_path() / "grid.out");
-  for (std::string line; std::getline(file, line) && line.rfind('#', 0) == 0;) {
-    std::istringstream words(line.substr(1));
-    std::string key;
-    std::string value;
-    if (words >> key >> value && key == "GEOMETRY:") {
-      return value;
-    }
-  }
-  return "";
+  return dataset.path.rfind("/node_coords/", 0) != 0 && dataset.path.rfind("/cell_coords/", 0) != 0;
 }
 
 /// The values along one axis, through the first or the last nodes of all the others.
@@ -51,7 +42,7 @@ std::vector<double> faces_along(GridFile const& source, std::size_t axis, std::s
       bool const changes =
           std::adjacent_find(line.begin(), line.end(), std::not_equal_to<>()) != line.end();
       if (other != axis && changes) {
-        source.refuse_mesh("a mesh of PLUTO in polar or spherical coordinates");
+        source.refer_to_find_mesh("a mesh of PLUTO in polar or spherical coordinates");
       }
     }
   }
@@ -60,18 +51,60 @@ std::vector<double> faces_along(GridFile const& source, std::size_t axis, std::s
 
 } // namespace
 
+std::filesystem::path grid_file_beside(std::filesystem::path const& path)
+{
+  return path.parent_path() / "grid.out";
+}
+
+std::string geometry_beside(std::filesystem::path const& path)
+{
+  std::ifstream file(grid_file_beside(path));
+  for (std::string line; std::getline(file, line) && line.rfind('#', 0) == 0;) {
+    std::istringstream words(line.substr(1));
+    std::string key;
+    std::string value;
+    if (words >> key >> value && key == "GEOMETRY:") {
+      return value;
+    }
+  }
+  return "";
+}
+
+std::vector<std::string> variables_in(GridFile const& source)
+{
+  std::size_t const axes = source.file.dataset("/node_coords/X").shape.size();
+  std::vector<std::string> paths;
+  for (Dataset const& dataset : source.datasets) {
+    if (is_field(dataset) && dataset.shape.size() >= axes) {
+      paths.push_back(dataset.path);
+    }
+  }
+  return paths;
+}
+
+StoredGrid choose(GridFile source)
+{
+  std::string& wanted = source.request.dataset;
+  // A link that leads nowhere may have been the density, so nothing is chosen in its place.
+  bool const needs_default = wanted.empty() && source.metadata.broken_links().empty();
+  bool const is_short_name = !wanted.empty() && !source.metadata.has(wanted);
+  if (needs_default || is_short_name) {
+    Variables const variables{source.path(), variables_in(source)};
+    wanted = variables.names[variables.choose(wanted, source.request.companions)];
+  }
+  return source.choose(is_field);
+}
+
 bool recognise(GridFile const& source) { return source.metadata.has("/node_coords/X"); }
 
 StoredGrid read(GridFile const& source)
 {
-  StoredGrid grid = source.choose([](Dataset const& dataset) {
-    return dataset.path.rfind("/node_coords/", 0) != 0 &&
-           dataset.path.rfind("/cell_coords/", 0) != 0;
-  });
+  StoredGrid grid = choose(source);
   std::size_t const axes = std::min<std::size_t>(source.shape_of(grid.dataset).size(), 3);
   std::string const geometry = geometry_beside(source.path());
   if (geometry == "POLAR" || geometry == "SPHERICAL") {
-    source.refuse_mesh(concat("a mesh of PLUTO whose grid.out gives the geometry ", geometry));
+    source.refer_to_find_mesh(
+        concat("a mesh of PLUTO whose grid.out gives the geometry ", geometry));
   }
   if (geometry == "CYLINDRICAL") {
     // The least path from a point of an axisymmetric field stays in its meridional plane.
@@ -83,7 +116,7 @@ StoredGrid read(GridFile const& source)
     std::vector<double> const faces = faces_along(source, axis, axes);
     std::optional<double> const width = even_spacing(faces);
     if (!width) {
-      grid.objection = concat("the cells along x", axes - axis, " are stretched");
+      source.object_to_uneven(grid, concat("the cells along x", axes - axis, " are stretched"));
     }
     grid.spacing.push_back(width.value_or(0));
     grid.corner.push_back(faces.front());
