@@ -46,6 +46,7 @@ LIBRARY = {
     "io": "core support support/files grid/mesh_geometry.hpp",
     "io/formats": "core support support/files io io/detail",
     "io/formats/grids": "core support support/files io io/detail io/formats",
+    "io/formats/meshes": "core support support/files io io/detail io/formats io/formats/grids",
     ".": "core grid rays tree physics verify",
 }
 

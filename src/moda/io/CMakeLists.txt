@@ -35,6 +35,24 @@ moda_add_library(moda_io io
   formats/grids/other_meshes.cpp
   formats/grids/pluto.cpp
   formats/grids/variables.cpp
+  formats/meshes/athena.cpp
+  formats/meshes/athena_axis.cpp
+  formats/meshes/axes.cpp
+  formats/meshes/carpet.cpp
+  formats/meshes/carpet_components.cpp
+  formats/meshes/carpet_files.cpp
+  formats/meshes/carpet_parameters.cpp
+  formats/meshes/faces.cpp
+  formats/meshes/flash.cpp
+  formats/meshes/listed_faces.cpp
+  formats/meshes/mesh_file.cpp
+  formats/meshes/mesh_formats.cpp
+  formats/meshes/mirrors.cpp
+  formats/meshes/plain.cpp
+  formats/meshes/pluto.cpp
+  formats/meshes/pluto_nodes.cpp
+  formats/meshes/point_boxes.cpp
+  formats/meshes/values.cpp
   # Only this target and the program handle files, so the solvers' targets are spared these.
   ../support/files/gzip.cpp
   ../support/files/signatures.cpp
@@ -49,4 +67,4 @@ if(HDF5_IS_PARALLEL) # Its header includes MPI's.
   target_link_libraries(moda_io PRIVATE MPI::MPI_CXX)
 endif()
 moda_public_headers(input_file.hpp output_file.hpp shared_file.hpp snapshot.hpp stored_grid.hpp
-                    unit.hpp)
+                    stored_mesh.hpp unit.hpp)

@@ -11,7 +11,7 @@ namespace moda::io {
 /// may also name variables, as "rho" or "HYDROBASE::rho". Axes count as those of one block do in
 /// the file, without those of bins, variables and blocks.
 struct MeshRequest : GridRequest {
-  /// The datasets that hold the faces on each axis.
+  /// The datasets that hold the faces, for all axes or for each.
   std::vector<std::string> edges;
   /// What each axis is. Two axes may stand for a plane or for an axisymmetric mesh.
   std::vector<Coordinate> coordinates;
@@ -40,20 +40,21 @@ struct StoredMesh {
 
   /// The code or the convention that the file follows, as "Athena++" or "Carpet".
   std::string format;
-  /// The dataset or the variable that was chosen.
+  /// The dataset or the variable that was chosen, as "/dens", "rho" or "HYDROBASE::rho it=0".
   std::string variable;
   bool single_precision = false;
   /// The number of energy bins, if the request has any, and else 1.
   Index bins = 1;
 
-  /// It has the mirrors that the file itself states, the default escape layer, and no mask.
+  /// It has the mirrors that the file states and those in the request, the default escape layer,
+  /// and no mask. It lists at least one block, and fills the ghost zones if there are any.
   MeshGeometry geometry;
   /// For each axis of a block in the file, that of the geometry, or -1 for a spare one of one cell.
   std::vector<int> axes;
   std::vector<MeshPiece> pieces;
 
   /// Returns the reader of one bin of `variable`, or of a companion, which has only bin 0. It
-  /// throws InputError if there is no such variable on the same mesh.
+  /// throws InputError if there is no such variable on the same mesh. Both keep the file open.
   std::function<Read(std::string const& variable, Index bin)> open;
 
   /// All files that hold the values of the variable and its companions.
@@ -66,7 +67,9 @@ struct StoredMesh {
   std::vector<std::string> warnings;
 };
 
-/// Whether the request means a mesh that is not one uniform Cartesian grid.
+/// Whether the request means a mesh that is not one uniform Cartesian grid. Unless it has edges or
+/// curved coordinates, this is false for whatever find_grid reads without an objection, and with a
+/// spacing for all that it reads.
 bool holds_mesh(InputFile const& file, MeshRequest const& request = {});
 
 /// Takes a uniform grid too, as a mesh of one block. Throws InputError if the request fits no mesh

@@ -50,7 +50,12 @@ std::optional<double> number_in(std::string const& name, std::string const& key)
     return std::nullopt;
   }
   std::size_t const start = at + key.size();
-  return support::to_number(name.substr(start, name.find(' ', start) - start));
+  std::optional<double> const number =
+      support::to_number(name.substr(start, name.find(' ', start) - start));
+  if (!number || !std::isfinite(*number)) {
+    return std::nullopt;
+  }
+  return number;
 }
 
 // Carpet reflects about the coordinate 0. That is a point of a vertex-centred grid, and lies
