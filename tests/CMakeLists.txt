@@ -79,6 +79,11 @@ if(MODA_ENABLE_IO)
   enable_language(C) # FindHDF5 needs it.
   find_package(HDF5 REQUIRED COMPONENTS C)
   moda_add_tests(moda_io_tests
+    io/athena_mesh_test.cpp
+    io/carpet_mesh_test.cpp
+    io/flash_mesh_test.cpp
+    io/mesh_test.cpp
+    io/pluto_mesh_test.cpp
     io/shared_file_test.cpp
     io/snapshot_test.cpp
   )

@@ -1,10 +1,9 @@
 // Each format is recognised and read, from files that HDF5's own interface writes here.
 #include "io/folder.hpp"
+#include "io/hdf5_writer.hpp"
 #include "support/checks.hpp"
 
 #include <moda/io/snapshot.hpp>
-
-#include <hdf5.h>
 
 #include <fstream>
 
@@ -22,42 +21,16 @@ protected:
 
   void add_dataset(char const* name, std::vector<double> const& values, hsize_t columns = 1) const
   {
-    hid_t const target = open();
-    hsize_t const shape[] = {values.size() / columns, columns};
-    hid_t const space = H5Screate_simple(columns == 1 ? 1 : 2, shape, nullptr);
-    hid_t const links = H5Pcreate(H5P_LINK_CREATE);
-    H5Pset_create_intermediate_group(links, 1);
-    hid_t const data =
-        H5Dcreate2(target, name, H5T_NATIVE_DOUBLE, space, links, H5P_DEFAULT, H5P_DEFAULT);
-    EXPECT_GE(H5Dwrite(data, H5T_NATIVE_DOUBLE, H5S_ALL, H5S_ALL, H5P_DEFAULT, values.data()), 0);
-    close({data, links, space, target});
+    std::vector<hsize_t> shape{values.size() / columns};
+    if (columns > 1) {
+      shape.push_back(columns);
+    }
+    Hdf5Writer(file).dataset(name, shape, values);
   }
 
   void add_attribute(char const* group, char const* name, std::vector<double> const& values) const
   {
-    hid_t const target = open();
-    hsize_t const size = values.size();
-    hid_t const space = H5Screate_simple(1, &size, nullptr);
-    hid_t const attribute = H5Acreate_by_name(target, group, name, H5T_NATIVE_DOUBLE, space,
-                                              H5P_DEFAULT, H5P_DEFAULT, H5P_DEFAULT);
-    EXPECT_GE(H5Awrite(attribute, H5T_NATIVE_DOUBLE, values.data()), 0);
-    close({attribute, space, target});
-  }
-
-private:
-  hid_t open() const
-  {
-    if (std::filesystem::exists(file)) {
-      return H5Fopen(file.c_str(), H5F_ACC_RDWR, H5P_DEFAULT);
-    }
-    return H5Fcreate(file.c_str(), H5F_ACC_EXCL, H5P_DEFAULT, H5P_DEFAULT);
-  }
-
-  static void close(std::initializer_list<hid_t> identifiers)
-  {
-    for (hid_t const identifier : identifiers) {
-      H5Idec_ref(identifier);
-    }
+    Hdf5Writer(file).numbers(group, name, values);
   }
 };
 
