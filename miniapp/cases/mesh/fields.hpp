@@ -43,8 +43,8 @@ KOKKOS_INLINE_FUNCTION bool escapes(std::uint8_t role)
 template <class T>
 moda::MeshField<T> as_blocks(MeshLayout const& layout, Array<T> const& flat)
 {
-  using Block = Kokkos::View<T***, Kokkos::LayoutRight, moda::MemorySpace>;
-  std::vector<Block> blocks;
+  using BlockView = Kokkos::View<T***, Kokkos::LayoutRight, moda::MemorySpace>;
+  std::vector<BlockView> blocks;
   T* values = flat.data();
   for (std::size_t number = 0; number < layout.geometry.blocks.size() && flat.size() != 0;
        ++number) {
