@@ -261,7 +261,7 @@ TEST_F(CarpetMeshes, DamageIsNamed)
                         std::vector<double> const& values) {
     written();
     Hdf5Writer(file).numbers(name, attribute, values);
-    std::string const message = refused();
+    std::string message = refused();
     EXPECT_THAT(message, HasSubstr(name));
     return message;
   };

@@ -160,6 +160,9 @@ TEST_F(PlutoMeshes, WhatIsNoMeshOfCellsIsRefused)
   EXPECT_THAT(refused(), HasSubstr("are not those of"));
   Hdf5Writer(file).list("node_coords/Y", {1, 2});
   EXPECT_THAT(refused(), HasSubstr("has shape (2)"));
+  Hdf5Writer(file).dataset("node_coords/Y", {1ULL << 40, 3}, {});
+  EXPECT_TRUE(holds());
+  EXPECT_THAT(refused(), HasSubstr("has shape (1099511627776, 3)"));
 }
 
 TEST_F(RealMeshes, TheBoxesOfPlutoHaveTheirCellsAtTheStoredCentres)

@@ -1,9 +1,12 @@
 // Chooses the dataset of a grid, and refuses one that is more likely to be something else.
 #include <moda/io/formats/grids/grid_file.hpp>
 
+#include <moda/io/detail/storage.hpp>
+
 #include <algorithm>
 #include <cmath>
 #include <limits>
+#include <numeric>
 
 namespace moda::io::formats {
 namespace {
@@ -120,11 +123,23 @@ std::vector<double> GridFile::values(Dataset const& dataset) const
 
 std::vector<double> GridFile::values(Dataset const& dataset, Part const& part) const
 {
+  // A dataset that was never written may claim any size, however small its file is.
+  constexpr double most_on_trust = 1 << 20;
+  if (std::accumulate(part.extents.begin(), part.extents.end(), 1.0, std::multiplies<>()) >
+      most_on_trust) {
+    require_complete(dataset);
+  }
   std::vector<double> all;
   file.read(dataset, part, [&](Index /*first*/, double const* piece, Index count) {
     all.insert(all.end(), piece, piece + count);
   });
   return all;
+}
+
+void GridFile::require_complete(Dataset const& dataset) const
+{
+  std::string const gap = detail::inspect_storage(metadata.open(dataset.path)).gap;
+  require(gap.empty(), name_of(dataset), " describes the cells, but is not complete: ", gap);
 }
 
 void GridFile::object_to_uneven(StoredGrid& grid, std::string const& why) const
@@ -136,7 +151,7 @@ void GridFile::object_to_uneven(StoredGrid& grid, std::string const& why) const
 
 void GridFile::refuse_mesh(std::string const& what) const
 {
-  throw InputError(concat(path(), " is ", what, ", which moda does not read. Resample it onto a ",
+  throw InputError(concat(path(), " is ", what, ". moda does not read that. Resample it onto a ",
                           "uniform Cartesian grid, as yt's covering_grid and arbitrary_grid do, ",
                           "and save that with numpy.save"));
 }

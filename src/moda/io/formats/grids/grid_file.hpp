@@ -56,6 +56,9 @@ struct GridFile {
   std::vector<double> values(Dataset const& dataset) const;
   std::vector<double> values(Dataset const& dataset, Part const& part) const;
 
+  /// Throws InputError if some values of a dataset of coordinates were never written.
+  void require_complete(Dataset const& dataset) const;
+
   /// Notes why the cells seem uneven, unless they may be so, or the grid has another objection.
   void object_to_uneven(StoredGrid& grid, std::string const& why) const;
 

@@ -1,8 +1,6 @@
 // The checks that stand between a damaged file and the arithmetic on its indices.
 #include <moda/io/formats/meshes/mesh_file.hpp>
 
-#include <moda/io/detail/storage.hpp>
-
 #include <cmath>
 
 namespace moda::io::formats {
@@ -11,9 +9,7 @@ std::vector<double> MeshFile::table(Dataset const& dataset, std::vector<Index> c
 {
   require(dataset.shape == shape, name_of(dataset), " has shape ", tuple_text(dataset.shape),
           ", but the mesh needs ", tuple_text(shape));
-  // A dataset that was never written may claim any size, however small its file is.
-  std::string const gap = detail::inspect_storage(metadata.open(dataset.path)).gap;
-  require(gap.empty(), name_of(dataset), " describes the mesh, but is not complete: ", gap);
+  require_complete(dataset);
   return values(dataset);
 }
 

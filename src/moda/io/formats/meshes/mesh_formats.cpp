@@ -65,6 +65,10 @@ bool holds_mesh(InputFile const& file, MeshRequest const& request)
     return true;
   }
   formats::MeshFile const source(file, request);
+  // The name of a variable is no dataset, and find_grid would list all components to say so.
+  if (!request.dataset.empty() && formats::carpet_mesh::recognise(source)) {
+    return true;
+  }
   std::optional<StoredGrid> const grid = formats::as_grid(source);
   if (grid && (grid->objection.empty() || !request.spacing.empty())) {
     return false;

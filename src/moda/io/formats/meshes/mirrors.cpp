@@ -11,7 +11,7 @@ namespace {
 /// The images of the points behind a plane must lie within the mesh.
 bool is_within(double plane, Index points)
 {
-  return plane >= 0 && std::floor(plane) < static_cast<double>(points / 2);
+  return plane >= 0 && 2 * (std::floor(plane) + 1) <= static_cast<double>(points);
 }
 
 bool is_on_point(double plane) { return plane != std::floor(plane); }
