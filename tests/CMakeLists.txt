@@ -62,6 +62,7 @@ if(MODA_ENABLE_TREE)
   target_sources(moda_tests PRIVATE
     tree/bins_test.cpp
     tree/denormals_test.cpp
+    tree/periodic_test.cpp
     tree/search_test.cpp
     tree/shortest_test.cpp
     tree/tools_test.cpp

@@ -37,6 +37,7 @@ struct Cloud {
   /// These two may be empty.
   std::vector<std::uint8_t> mask;
   std::vector<double> smoothing;
+  moda::PeriodicAxes periodic{};
 
   int size() const { return static_cast<int>(positions.size()); }
 
@@ -57,7 +58,7 @@ struct Cloud {
       host(i / 3, i % 3) = static_cast<Real>(positions[i / 3][i % 3]);
     }
     Kokkos::deep_copy(view, host);
-    return {view, list_on_device<Real>(smoothing), list_on_device<std::uint8_t>(mask)};
+    return {view, list_on_device<Real>(smoothing), list_on_device<std::uint8_t>(mask), periodic};
   }
 
   template <class Real>

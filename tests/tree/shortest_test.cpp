@@ -1,6 +1,7 @@
 // The method `shortest` on particles, against Dijkstra's algorithm and against exact depths.
 #include "support/checks.hpp"
 #include "support/host_tree.hpp"
+#include "support/periodic_cloud.hpp"
 
 #include <numeric>
 #include <queue>
@@ -11,12 +12,16 @@ namespace {
 namespace detail = moda::detail;
 
 /// The graph of docs/tree.md, with every step listed. Only the leaves, the surface and its
-/// directions are the library's.
+/// directions are the library's. In a periodic box it tries the images one by one.
 class ListedGraph {
 public:
   explicit ListedGraph(Cloud const& cloud)
       : cloud_(cloud), host_(cloud, moda::Options::leaf_size_of_shortest), steps_(cloud.size())
   {
+    for (Point const& shift : image_shifts(cloud)) {
+      Vector const given{shift[0], shift[1], shift[2]};
+      shifts_.push_back(1 / unit() * times_each(host_.tree.frame.present, given));
+    }
     auto const sides = downloaded(host_.sides);
     for (int leaf = 0; leaf < host_.tree.leaf_count; ++leaf) {
       std::vector<int> const around = nodes_around(leaf);
@@ -107,20 +112,19 @@ private:
     if (length(from, to) <= from_reach + to_reach) {
       return false;
     }
-    Vector const forward = 1 / length(from, to) * (position(to) - position(from));
+    Vector const forward = 1 / length(from, to) * offset(from, to);
     Vector const near_shore = position(from) + from_reach / 2 * forward;
-    Vector const far_shore = position(to) - to_reach / 2 * forward;
+    Vector const far_shore = position(from) + offset(from, to) - to_reach / 2 * forward;
     // By Thales' theorem, the shores are at an obtuse angle from any point in the ball.
     return std::any_of(around.begin(), around.end(), [&](int other) {
-      return dot(near_shore - position(other), far_shore - position(other)) < 0;
+      Vector const point = image_near(position(other), 0.5 * (near_shore + far_shore));
+      return dot(near_shore - point, far_shore - point) < 0;
     });
   }
 
   void list_ways_out(int leaf, bool is_on_surface, std::vector<int> const& around)
   {
-    double const spacing =
-        host_.leaves[leaf].width /
-        std::pow(host_.count_in(leaf), 1.0 / std::max(host_.tree.frame.dimensions(), 1));
+    double const spacing = spacing_in(leaf);
     for (int const place : nodes_of(leaf)) {
       if (is_masked(place)) {
         ways_out_.emplace_back(place, 0);
@@ -129,7 +133,9 @@ private:
         bool sees_out = false;
         for (Vector const& up : directions()) {
           thinnest = std::min(thinnest, cover(place, up, reach(leaf), around));
-          sees_out = sees_out || cone_is_empty(position(place) + reach(leaf) * up, up);
+          sees_out = sees_out || (host_.tree.faces.are_joined
+                                      ? balls_are_empty(leaf, place, up)
+                                      : cone_is_empty(position(place) + reach(leaf) * up, up));
         }
         if (sees_out && thinnest <= reach(leaf) / 3) {
           ways_out_.emplace_back(place, (thinnest + spacing / 2) * unit() * kappa(place));
@@ -157,9 +163,12 @@ private:
   {
     double height = 0;
     for (int const other : around) {
-      Vector const offset = position(other) - position(place);
-      if (norm(offset) <= radius && norm(offset - radius * up) < radius) {
-        height = std::max(height, dot(offset, up));
+      if (length(place, other) > radius) {
+        continue;
+      }
+      Vector const image = image_near(offset(place, other), radius * up);
+      if (norm(image - radius * up) < radius) {
+        height = std::max(height, dot(image, up));
       }
     }
     return height;
@@ -176,6 +185,76 @@ private:
     return true;
   }
 
+  bool balls_are_empty(int leaf, int place, Vector up) const
+  {
+    double const nearest = reach(leaf) + spacing_in(leaf) / 2;
+    for (double distance = first_ball(); distance > nearest; distance *= 0.8) {
+      Vector const centre = position(place) + distance * up;
+      for (int other = 0; other < cloud_.size(); ++other) {
+        if (norm(image_near(position(other), centre) - centre) < (distance - reach(leaf)) / 2) {
+          return false;
+        }
+      }
+    }
+    return true;
+  }
+
+  /// In a closed box this bisects for the side of the cube that holds 64 particles.
+  double first_ball() const
+  {
+    if (!host_.tree.is_closed()) {
+      return 16;
+    }
+    double longest = 0;
+    for (Vector const& shift : shifts_) {
+      longest = std::max(longest, shift.largest());
+    }
+    double low = longest / 12;
+    double high = 64 * longest;
+    for (int halving = 0; halving < 60; ++halving) {
+      double const side = (low + high) / 2;
+      double count = cloud_.size() * std::max(side / longest, 1.0);
+      for (int axis = 0; axis < 3; ++axis) {
+        count *= host_.tree.frame.present[axis] != 0 ? std::min(side / period(axis), 1.0) : 1;
+      }
+      (count < 64 ? low : high) = side;
+    }
+    return low;
+  }
+
+  double spacing_in(int leaf) const
+  {
+    double const width = host_.leaves[leaf].width;
+    double volume = 1.0 / host_.count_in(leaf);
+    for (int axis = 0; axis < 3; ++axis) {
+      volume *= host_.tree.frame.present[axis] != 0 ? std::min(1.0, period(axis) / width) : 1;
+    }
+    return width * std::pow(volume, 1.0 / std::max(host_.tree.frame.dimensions(), 1));
+  }
+
+  double period(int axis) const
+  {
+    auto const& periodic = cloud_.periodic[axis];
+    return periodic ? periodic->length / unit() : INFINITY;
+  }
+
+  /// Steps from image to image for as long as that brings the point nearer to the target.
+  Vector image_near(Vector point, Vector target) const
+  {
+    for (bool has_moved = true; has_moved;) {
+      has_moved = false;
+      for (Vector const& shift : shifts_) {
+        while (squared(point + shift - target) < squared(point - target)) {
+          point = point + shift;
+          has_moved = true;
+        }
+      }
+    }
+    return point;
+  }
+
+  Vector offset(int from, int to) const { return image_near(position(to) - position(from), {}); }
+
   Vector position(int place) const { return host_.members[place].position; }
   double unit() const { return host_.tree.frame.unit; }
   double kappa(int place) const { return cloud_.kappa[host_.members[place].particle]; }
@@ -183,7 +262,7 @@ private:
   bool is_pile(int leaf) const { return host_.count_in(leaf) > 16; }
   double reach(int leaf) const { return 1.1 * host_.leaves[leaf].width; }
 
-  double length(int a, int b) const { return norm(position(a) - position(b)); }
+  double length(int a, int b) const { return norm(offset(a, b)); }
 
   std::vector<int> nodes_of(int leaf) const
   {
@@ -235,6 +314,8 @@ private:
 
   Cloud const& cloud_;
   HostTree host_;
+  /// The shifts to the adjacent images, in the tree's units.
+  std::vector<Vector> shifts_;
   /// The steps that lead to each place.
   std::vector<std::vector<Step>> steps_;
   /// Each is a place and the cost of its step out.
@@ -265,6 +346,31 @@ TEST(ShortestOnParticles, IsDijkstrasMinimumAmongLongLeaves)
 {
   Cloud const zoom = with_shortest(ball_with_fine_core(0.25));
   EXPECT_TRUE(all_near(zoom.depths(), ListedGraph(zoom).depths(), 1e-12));
+}
+
+TEST(ShortestOnParticles, IsDijkstrasMinimumAmongPeriodicImages)
+{
+  // These are a slab, a thin slab, two columns, a rod, a strip in a plane, and a closed box.
+  std::vector<Cloud> clouds{
+      filled_box({8, 7, 6}, {0, 1}, 0.5),   filled_box({2, 12, 12}, {0, 1}, 0.5),
+      filled_box({3, 30, 3}, {0, 2}, 0.5),  filled_box({2, 2, 40}, {0, 1}, 0.5),
+      filled_box({6, 6, 8}, {2}, 0.5),      filled_box({15, 1, 20}, {0}, 0.5),
+      filled_box({7, 7, 7}, {0, 1, 2}, 0.5)};
+  clouds.back().mask.assign(clouds.back().size(), 0);
+  clouds.back().mask[0] = 1;
+  // This one is closed too, but half of it is a void.
+  clouds.push_back(filled_box({20, 1, 20}, {0, 2}, 0.5));
+  clouds.back().periodic[2] = {-7, 40};
+
+  std::mt19937 random(2);
+  for (Cloud& cloud : clouds) {
+    for (double& kappa : cloud.kappa) {
+      kappa =
+          random() % 8 == 0 ? 30 : 1 + static_cast<double>(random()) / 0x1p32; // Some are walls.
+    }
+    cloud = with_shortest(cloud);
+    EXPECT_TRUE(all_near(cloud.depths(), ListedGraph(cloud).depths(), 1e-12)) << cloud.size();
+  }
 }
 
 /// The mean size of the relative error, over the particles whose exact depth exceeds `least`.

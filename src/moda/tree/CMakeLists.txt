@@ -2,6 +2,7 @@ moda_add_library(moda moda
   solver.cpp
   build/bisection.cpp
   build/density.cpp
+  build/frame.cpp
   build/leaf_graph.cpp
   build/leaf_means.cpp
   build/surface.cpp

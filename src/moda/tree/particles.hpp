@@ -2,6 +2,9 @@
 
 #include <moda/core/views.hpp>
 
+#include <array>
+#include <optional>
+
 namespace moda {
 
 /// One value a particle. Views of one axis, and columns of larger ones, convert without a copy.
@@ -9,6 +12,14 @@ template <class T>
 using ParticleView = Kokkos::View<T*, Kokkos::LayoutStride, MemorySpace>;
 
 inline constexpr Index most_particles = Index{1} << 30;
+
+/// An axis on which the faces at `low` and at `low + length` are joined.
+struct PeriodicAxis {
+  double low = 0, length = 0;
+};
+
+/// The axes x, y and z. One that has no value is open.
+using PeriodicAxes = std::array<std::optional<PeriodicAxis>, 3>;
 
 /// A set of particles. An axis along which none of them differs is absent, so particles in the
 /// plane z = 0 are a 2D problem.
@@ -20,6 +31,9 @@ struct Particles {
   ParticleView<Real const> smoothing_lengths;
   /// Particles escape where this is not zero. It may be empty, since the surface always escapes.
   ParticleView<std::uint8_t const> escape_mask;
+  /// Positions outside a periodic axis's faces are wrapped. If no axis is open, paths can end only
+  /// at the mask or at a void.
+  PeriodicAxes periodic{};
 };
 
 /// A step to a leaf, or out. It costs `own_length` times the opacity at its start, plus

@@ -56,7 +56,8 @@ public:
   void estimate_density(Values const& masses, Result const& density);
 
   /// The particle's position, and then the centre of each leaf on its kept path. With the
-  /// method `shortest`, those leaves are single particles.
+  /// method `shortest`, those leaves are single particles. The path starts inside a periodic box,
+  /// and goes on beyond a face that it crosses.
   std::vector<std::array<double, 3>> path(Index particle) const;
 
   TreePaths<Real> paths() const;

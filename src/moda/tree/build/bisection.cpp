@@ -1,7 +1,5 @@
 #include <moda/tree/build/bisection.hpp>
 
-#include <moda/tree/build/checks.hpp>
-
 namespace moda::detail {
 namespace {
 
@@ -11,57 +9,6 @@ namespace {
 constexpr int chunk_size = 256;
 constexpr int chunks_in_group = 1024;
 constexpr int no_axis = -1;
-
-/// Chooses the tree's coordinates, and throws if a position is not finite.
-template <class Real>
-Frame find_frame(ExecutionSpace const& space, Particles<Real> const& particles)
-{
-  auto const positions = particles.positions;
-  Vec<double> low{};
-  Vec<double> high{};
-  for (int axis = 0; axis < positions.extent_int(1); ++axis) {
-    typename Kokkos::MinMax<Real>::value_type range{};
-    counted::parallel_reduce(
-        "moda::tree::find_extent", Range(space, 0, positions.extent(0)),
-        KOKKOS_LAMBDA(Index i, typename Kokkos::MinMax<Real>::value_type & own) {
-          Real const x = positions(i, axis);
-          own.min_val = min(x, own.min_val);
-          // A comparison would pass over a NaN, so any bad position counts as infinite.
-          bool const is_finite = magnitude(x) < infinity<Real>;
-          own.max_val = max(is_finite ? x : infinity<Real>, own.max_val);
-        },
-        Kokkos::MinMax<Real>(range));
-    if (!std::isfinite(range.max_val)) {
-      require_all(
-          space, positions.extent(0), "the position is NaN or infinite",
-          KOKKOS_LAMBDA(Index i) { return magnitude(positions(i, axis)) < infinity<Real>; });
-    }
-    low = low.with(axis, range.min_val);
-    high = high.with(axis, range.max_val);
-  }
-  Vec<double> const sides = high - low;
-  double const longest = sides.largest();
-  require(longest == 0 || (longest >= 1e6 * double{std::numeric_limits<Real>::min()} &&
-                           longest <= double{std::numeric_limits<Real>::max()} / 16),
-          "the particles span ", longest, ", which does not fit the precision; use other units");
-  // A rotation can leave a plane with a thickness of a few roundings.
-  auto const differs = [&](double side) { return side > 1e-12 * longest ? 1.0 : 0.0; };
-  // An origin inside the box is kept, since coordinates are finest around it.
-  Vec<double> const origin = Bounds<double>{low, high}.nearest({});
-  // To divide by a power of two rounds nothing.
-  double const unit = longest > 0 ? std::exp2(std::ceil(std::log2(longest))) : 1;
-  return {origin, unit, {differs(sides.x), differs(sides.y), differs(sides.z)}};
-}
-
-/// Turns a coordinate that is next to nothing into zero. The build counts particles and neighbours
-/// in one kernel, and places them in the next. Two threads must therefore agree on each comparison,
-/// even if only one of them flushes denormal numbers.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real to_coordinate(double value)
-{
-  auto const rounded = static_cast<Real>(value);
-  return magnitude(rounded) < clear_of_denormals<Real> ? 0 : rounded;
-}
 
 /// The first axis along which a box is longest.
 template <class Real>
@@ -156,6 +103,18 @@ struct Level {
     }
   }
 
+  /// Along a periodic axis the regions fill the whole period, so that they meet at its faces.
+  KOKKOS_FUNCTION Bounds<Real> region_of_root(Bounds<Real> region) const
+  {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (tree.faces.is_periodic(axis)) {
+        region = {region.low.with(axis, tree.faces.box.low[axis]),
+                  region.high.with(axis, tree.faces.box.high[axis])};
+      }
+    }
+    return region;
+  }
+
   KOKKOS_FUNCTION void choose_cut(int node, int most) const
   {
     Span& span = spans(node);
@@ -164,7 +123,7 @@ struct Level {
     Vec<double> const sum = chunks(span.first_chunk).sum;
     tree.nodes(node).bounds = bounds;
     if (node == 0) {
-      tree.regions(0) = bounds;
+      tree.regions(0) = region_of_root(bounds);
     }
     Vec<Real> const sides = bounds.sides();
     int const axis = longest_axis(sides);
@@ -333,19 +292,15 @@ void number_leaves(ExecutionSpace const& space, Bisection<Real> const& work, Tre
 /// Copies the particles into the tree's coordinates, and gives them all to the root.
 template <class Real>
 void make_root(ExecutionSpace const& space, Particles<Real> const& particles,
-               Array<typename Bisection<Real>::Span> const& spans, Tree<Real> const& tree)
+               Placement<Real> const& placement, Array<typename Bisection<Real>::Span> const& spans,
+               Tree<Real> const& tree)
 {
   auto const positions = particles.positions;
-  Frame const frame = tree.frame;
-  Vec<double> const scale = 1 / frame.unit * frame.present;
   counted::parallel_for(
       "moda::tree::gather_positions", tree.all_particles(space), KOKKOS_LAMBDA(Index i) {
         Vec<double> const given{positions(i, 0), positions(i, 1),
                                 positions.extent(1) > 2 ? positions(i, 2) : Real{0}};
-        Vec<double> const position = times_each(scale, given - frame.origin);
-        Vec<Real> const rounded{to_coordinate<Real>(position.x), to_coordinate<Real>(position.y),
-                                to_coordinate<Real>(position.z)};
-        tree.members(i) = {rounded, static_cast<int>(i)};
+        tree.members(i) = {placement.in_tree(given), static_cast<int>(i)};
         if (i == 0) {
           spans(0).begin = 0;
           spans(0).end = tree.particle_count;
@@ -362,7 +317,9 @@ void bisect(ExecutionSpace const& space, Particles<Real> const& particles, int l
 {
   int const count = particles.positions.extent_int(0);
   tree.particle_count = count;
-  tree.frame = find_frame(space, particles);
+  Placement<Real> const placement = find_placement(space, particles);
+  tree.frame = placement.frame;
+  tree.faces = placement.faces;
   reserve(space, tree.members, "moda::tree::members", count);
   reserve(space, work.spare, "moda::tree::members", count);
   reserve(space, tree.order, "moda::tree::order", count);
@@ -374,7 +331,7 @@ void bisect(ExecutionSpace const& space, Particles<Real> const& particles, int l
   // This is room for most trees. Pages that are never touched cost a host nothing, whereas growing
   // the arrays would touch them twice.
   reserve_nodes(Index{4} * count / leaf_size + 3, 0);
-  make_root(space, particles, work.spans, tree);
+  make_root(space, particles, placement, work.spans, tree);
 
   auto const most = static_cast<int>(min(most_in_leaf(leaf_size), Index{count}));
   work.levels.assign({0, 1});

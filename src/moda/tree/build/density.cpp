@@ -19,11 +19,14 @@ KOKKOS_INLINE_FUNCTION double kernel_volume(int dim)
   if (dim == 2) {
     return 1.570796; // pi / 2
   }
-  return 4.0 / 3;
+  return dim == 1 ? 4.0 / 3 : 1;
 }
 
 /// The smoothing kernel is 1 - (r / radius)^2. A particle's own share belongs in the sum on a
 /// lattice, but not among random points. Counting half of it keeps the bias under 5 % for both.
+///
+/// A kernel that is wider than a period would overlap itself. It is then flat along that axis, so
+/// each particle still counts once however short the period is.
 template <class Real>
 struct SumDensity {
   Tree<Real> tree;
@@ -32,7 +35,9 @@ struct SumDensity {
   ParticleView<Real> density;
 
   struct Sums {
-    double weight = 0, mass = 0;
+    /// This steers the radius. Its kernel is never flat, so that it grows without a jump.
+    double weight = 0;
+    double mass = 0;
   };
 
   KOKKOS_FUNCTION void operator()(Index leaf) const
@@ -55,25 +60,56 @@ struct SumDensity {
         radius = max(least, radius * power(shortfall, 1 / (dim + attempt / 3.0)));
         sums = sum_around(tree.members(i).position, radius);
       }
-      double value = (sums.mass - masses(tree.order(i)) / 2) / volume;
-      for (int axis = 0; axis < dim; ++axis) {
-        value /= radius * tree.frame.unit;
-      }
-      density(tree.order(i)) = static_cast<Real>(value);
+      density(tree.order(i)) =
+          static_cast<Real>(per_volume(sums.mass - masses(tree.order(i)) / 2, radius));
     }
+  }
+
+  /// Each component is 0 if the kernel is flat along that axis, and otherwise 1.
+  KOKKOS_FORCEINLINE_FUNCTION Vec<Real> curved_axes(double radius) const
+  {
+    auto const fits = [&](int axis) { return Real(2 * radius <= tree.faces.period(axis)); };
+    return {fits(0), fits(1), fits(2)};
+  }
+
+  /// Divides by the integral of the kernel, in the caller's units.
+  KOKKOS_FUNCTION double per_volume(double mass, double radius) const
+  {
+    Vec<Real> const curved = curved_axes(radius);
+    auto const dim = static_cast<int>(dot(curved.template as<double>(), tree.frame.present));
+    double value = mass / kernel_volume(dim);
+    for (int axis = 0; axis < 3; ++axis) {
+      if (tree.frame.present[axis] != 0) {
+        value /= (curved[axis] != 0 ? radius : tree.faces.period(axis)) * tree.frame.unit;
+      }
+    }
+    return value;
   }
 
   KOKKOS_FUNCTION Sums sum_around(Vec<Real> centre, double radius) const
   {
     auto const reach = static_cast<Real>(radius * radius);
     Sums sums;
+    Vec<Real> const curved = curved_axes(radius);
+    bool const is_round = squared(curved) == 3;
+    auto const kernel = [&](Vec<Real> offset) {
+      return max(1 - squared(offset) / (radius * radius), 0.0);
+    };
     auto const add = [&](Vec<Real> position, double count, double mass) {
-      double const weight = count * max(1 - squared(position - centre) / (radius * radius), 0.0);
+      Vec<Real> const offset = tree.faces.offset(centre, position);
+      double const weight = count * kernel(offset);
       sums.weight += weight;
-      sums.mass += weight * mass;
+      sums.mass += (is_round ? weight : count * kernel(times_each(curved, offset))) * mass;
+    };
+    auto const squared_distance_to = [&](Bounds<Real> const& bounds) {
+      if (is_round) {
+        return tree.faces.squared_distance(bounds, centre);
+      }
+      Vec<Real> const gaps = upper(tree.faces.gaps(bounds, {centre, centre}), Vec<Real>{});
+      return squared(times_each(curved, gaps));
     };
     tree.walk([&](int /*index*/, Node<Real> const& node) {
-      if (node.bounds.squared_distance(centre) > reach) {
+      if (squared_distance_to(node.bounds) > reach) {
         return Walk::past;
       }
       if (node.is_leaf() && squared(node.bounds.sides()) < smallest<Real>) {

@@ -34,7 +34,7 @@ KOKKOS_FORCEINLINE_FUNCTION auto find_touching(Tree<Real> const& tree, Packet<Re
   tree.walk([&](int index, Node<Real> const& node) {
     // Below this node the gaps only grow, and the reaches only shrink. So a large leaf need not
     // look at all the small ones within its own reach, and a lane that fails here fails below too.
-    Reals const gap = region.gap(packet.all(tree.regions(index)));
+    Reals const gap = tree.faces.gaps(region, packet.all(tree.regions(index))).largest();
     auto const touches = gap <= min(reach, L::all(reach_of(tree.regions(index), padding)));
     if (!node.is_leaf()) {
       turns = touches ? turns + 2 : turns;
@@ -54,7 +54,8 @@ KOKKOS_FUNCTION Real measure_width(Tree<Real> const& tree, LeafGraph const& grap
   // An insertion sort keeps the four least squared distances.
   Real nearest[4] = {infinity<Real>, infinity<Real>, infinity<Real>, infinity<Real>};
   for_each_neighbour(graph, leaf, [&](int other) {
-    Real distance = squared(tree.leaves(other).centre - tree.leaves(leaf).centre);
+    Real distance =
+        tree.faces.squared_distance(tree.leaves(leaf).centre, tree.leaves(other).centre);
     for (Real& kept : nearest) {
       Real const farther = max(kept, distance);
       kept = min(kept, distance);

@@ -7,7 +7,8 @@
 
 namespace moda::detail {
 
-/// Row i lists the leaves that touch leaf i. It is symmetric and connected.
+/// Row i lists the leaves that touch leaf i. It is symmetric and connected. A leaf that touches
+/// across several periodic faces is listed once, and no leaf lists itself.
 using LeafGraph = KokkosSparse::CrsMatrix<float, int, MemorySpace, void, Index>::StaticCrsGraphType;
 
 template <class Visit>

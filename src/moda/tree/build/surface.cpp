@@ -25,6 +25,7 @@ struct FindExits {
   Array<OpenSides> sides;
   Array<Exit<Real>> exits;
   Directions<Real, direction_count> directions;
+  Cones<Real> cones;
 
   /// Finds the exit by the mask, and the directions in which the leaf may be on the surface.
   KOKKOS_FUNCTION void look_around(int leaf) const
@@ -73,7 +74,8 @@ struct FindExits {
     for (int i = tree.starts(leaf); i < tree.starts(leaf + 1); ++i) {
       if (escapes(i) != 0) {
         ++count;
-        nearest = min(nearest, norm(tree.members(i).position - tree.leaves(leaf).centre));
+        nearest = min(nearest,
+                      norm(tree.faces.offset(tree.leaves(leaf).centre, tree.members(i).position)));
       }
     }
     if (count == 0) {
@@ -91,14 +93,16 @@ struct FindExits {
       cosine = -1;
     }
     for_each_neighbour(graph, leaf, [&](int other) {
-      Vec<Real> const offset = tree.leaves(other).centre - own.centre;
+      Vec<Real> const offset = tree.faces.offset(own.centre, tree.leaves(other).centre);
       if (squared(offset) < near_widths * near_widths * own.width * own.width) {
         Vec<Real> const toward = unit(offset);
         for (int d = 0; d < direction_count; ++d) {
           crowding[d] = max(crowding[d], dot(toward, directions[d]));
         }
+        add_images(offset, own.width, crowding);
       }
     });
+    add_images({}, own.width, crowding);
     OpenSides found{};
     Real least = infinity<Real>;
     for (int d = 0; d < direction_count; ++d) {
@@ -113,19 +117,35 @@ struct FindExits {
     if (least >= Real(open_side_cosine)) {
       found.cones = 0;
     }
-    // The leaves that set the root's box need no cone, so some exit always exists.
+    // The leaves that set the root's box need no cone, so an open axis always gives an exit.
     found.is_on_surface = holds_outermost(leaf) ? 1 : 0;
     return found;
   }
 
-  /// Whether the leaf has a particle on a face of the root's box.
+  /// Along a short period, a leaf is also crowded by its own images and by the further ones of its
+  /// neighbours. The image that counts in a direction is the nearest to the point a width away.
+  KOKKOS_FORCEINLINE_FUNCTION void add_images(Vec<Real> offset, Real width,
+                                              Real (&crowding)[direction_count]) const
+  {
+    if (!tree.faces.are_joined) {
+      return;
+    }
+    for (int d = 0; d < direction_count; ++d) {
+      Vec<Real> const image = tree.faces.image_near(offset, width * directions[d]);
+      if (squared(image) > 0) {
+        crowding[d] = max(crowding[d], dot(unit(image), directions[d]));
+      }
+    }
+  }
+
+  /// Whether the leaf has a particle on an open face of the root's box.
   KOKKOS_FUNCTION bool holds_outermost(int leaf) const
   {
     Bounds<Real> const own = tree.nodes(tree.node_of_leaf(leaf)).bounds;
     Bounds<Real> const all = tree.nodes(0).bounds;
-    bool holds = tree.leaf_count == 1;
+    bool holds = tree.leaf_count == 1 && !tree.is_closed();
     for (int axis = 0; axis < 3; ++axis) {
-      holds = holds || (tree.frame.present[axis] != 0 &&
+      holds = holds || (tree.is_open_axis(axis) &&
                         (own.low[axis] == all.low[axis] || own.high[axis] == all.high[axis]));
     }
     return holds;
@@ -147,7 +167,8 @@ struct FindExits {
   KOKKOS_FUNCTION bool sees_out(int leaf, Vec<Real> direction) const
   {
     int turns = tree.count_in(leaf);
-    bool const is_empty = cone_is_empty(tree, farthest(leaf, direction), direction, turns);
+    bool const is_empty =
+        cones.is_empty(tree, leaf, farthest(leaf, direction), 0, direction, turns);
     tree.loops.note(turns);
     return is_empty;
   }
@@ -177,8 +198,8 @@ Index find_surface(ExecutionSpace const& space, Tree<Real> const& tree, LeafGrap
                    Array<std::uint8_t> const& escapes, Array<OpenSides> const& sides,
                    Array<Exit<Real>> const& exits)
 {
-  FindExits<Real> const find{tree,  graph, escapes,
-                             sides, exits, spread_directions<Real>(tree.frame)};
+  FindExits<Real> const find{
+      tree, graph, escapes, sides, exits, spread_directions<Real>(tree.frame), Cones<Real>(tree)};
   counted::parallel_for(
       "moda::tree::find_open_sides", tree.all_leaves(space),
       KOKKOS_LAMBDA(Index leaf) { find.look_around(leaf); });

@@ -1,6 +1,7 @@
 // The surface is where paths end. A leaf is on the surface if its neighbours leave one side of it
 // open and a cone from it holds no particle all the way out. That needs no length scale: the gap
-// between two stars is outside, while a cavity, or thin gas around a clump, is not.
+// between two stars is outside, while a cavity, or thin gas around a clump, is not. In a periodic
+// box the images of the particles count too.
 #pragma once
 
 #include <moda/tree/build/leaf_graph.hpp>

@@ -4,6 +4,7 @@
 #include <moda/support/arrays.hpp>
 #include <moda/support/elementary.hpp>
 #include <moda/support/vec.hpp>
+#include <moda/tree/build/frame.hpp>
 #include <moda/tree/build/loop_gauge.hpp>
 #include <moda/tree/particles.hpp>
 
@@ -63,20 +64,6 @@ struct Leaf {
   Real width;
 };
 
-/// The tree's coordinates are the caller's less `origin`, over `unit`. They are at most about 1,
-/// so that no square overflows.
-struct Frame {
-  Vec<double> origin;
-  double unit;
-  /// Each component is 1 if the particles differ along that axis, and otherwise 0.
-  Vec<double> present;
-
-  KOKKOS_FORCEINLINE_FUNCTION int dimensions() const
-  {
-    return static_cast<int>(present.x + present.y + present.z);
-  }
-};
-
 /// What a walk does after it has visited a node.
 enum class Walk {
   past, ///< It skips everything below the node.
@@ -87,6 +74,7 @@ enum class Walk {
 template <class Real>
 struct Tree {
   Frame frame{};
+  Faces<Real> faces;
   int particle_count = 0, node_count = 0, leaf_count = 0;
 
   /// The particles, sorted by leaf. An index into this array is called a place.
@@ -129,11 +117,32 @@ struct Tree {
     return starts(leaf + 1) - starts(leaf);
   }
 
+  /// Whether every axis that is present is periodic, so that the box has no outside.
+  KOKKOS_FUNCTION bool is_closed() const
+  {
+    for (int axis = 0; axis < 3; ++axis) {
+      if (is_open_axis(axis)) {
+        return false;
+      }
+    }
+    return faces.are_joined;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_open_axis(int axis) const
+  {
+    return frame.present[axis] != 0 && !faces.is_periodic(axis);
+  }
+
   /// The distance between the particles of a leaf.
   KOKKOS_FUNCTION Real spacing_in(int leaf) const
   {
-    double const across = power(count_in(leaf), 1.0 / max(frame.dimensions(), 1));
-    return leaves(leaf).width / static_cast<Real>(across);
+    Real const width = leaves(leaf).width;
+    // A cube of that width holds the leaf several times over if a period is shorter.
+    double in_cube = count_in(leaf);
+    for (int axis = 0; axis < 3 && faces.are_joined; ++axis) {
+      in_cube *= max(double{width} / faces.period(axis), 1.0);
+    }
+    return width / static_cast<Real>(power(in_cube, 1.0 / max(frame.dimensions(), 1)));
   }
 
   Range all_particles(ExecutionSpace const& space) const { return {space, 0, particle_count}; }

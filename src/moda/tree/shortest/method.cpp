@@ -43,6 +43,12 @@ void ShortestOnParticles<Real>::build(Tree<Real> const& tree, LeafGraph const& t
 }
 
 template <class Real>
+bool ShortestOnParticles<Real>::has_way_out() const
+{
+  return count_ways_out(space_, chains_.graph) != 0;
+}
+
+template <class Real>
 void ShortestOnParticles<Real>::find_paths()
 {
   take_cheapest_steps(space_, chains_, front_);

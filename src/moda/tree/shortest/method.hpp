@@ -16,6 +16,9 @@ public:
   void build(Tree<Real> const& tree, LeafGraph const& touching, Array<std::uint8_t> const& escapes,
              Array<OpenSides> const& sides, Array<Real> const& kappa);
 
+  /// Whether any particle is masked, or can step out.
+  bool has_way_out() const;
+
   /// Finds and keeps the paths.
   void find_paths();
 

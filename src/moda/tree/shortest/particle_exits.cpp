@@ -31,6 +31,7 @@ struct FindParticleExits {
   ParticleGraph<Real> graph;
   Array<OpenSides> sides;
   Directions<Real, look_count> ways;
+  Cones<Real> cones;
 
   /// The length that the particle's way through the surface would have. It is -1 if the particle is
   /// masked, or lies too deep.
@@ -55,17 +56,34 @@ struct FindParticleExits {
   /// of the particle. Unlike a half space, a ball fits a surface that is hollow or a little tilted.
   KOKKOS_FORCEINLINE_FUNCTION Real thinnest_cover(int place, Real radius) const
   {
+    Faces<Real> const& faces = graph.tree.faces;
     Real cover[look_count] = {};
+    auto const add = [&](int n, Vec<Real> offset) {
+      Real const floor_of_ball = squared(offset) / (2 * radius);
+      Real const height = dot(offset, ways[n]);
+      cover[n] = max(height > floor_of_ball ? height : 0, cover[n]);
+    };
+    // Along a short period the ball may hold another image than the one nearest the particle.
+    auto const add_images = [&](Vec<Real> offset) {
+      for (int n = 0; n < look_count; ++n) {
+        add(n, faces.image_near(offset, radius * ways[n]));
+      }
+    };
     graph.for_each_step(place, [&](int /*other*/, Vec<Real> offset, Real /*its_reach*/) {
       if (squared(offset) > radius * radius) {
         return;
       }
-      Real const floor_of_ball = squared(offset) / (2 * radius);
-      for (int n = 0; n < look_count; ++n) {
-        Real const height = dot(offset, ways[n]);
-        cover[n] = max(height > floor_of_ball ? height : 0, cover[n]);
+      if (faces.are_joined) {
+        add_images(offset);
+      } else {
+        for (int n = 0; n < look_count; ++n) {
+          add(n, offset);
+        }
       }
     });
+    if (faces.are_joined) {
+      add_images({}); // The particle's own images can cover it too.
+    }
     Real thinnest = infinity<Real>;
     for (Real const height : cover) {
       thinnest = min(height, thinnest);
@@ -82,10 +100,10 @@ struct FindParticleExits {
     if (relaxed_load(exit) >= 0) {
       return;
     }
-    Real const reach = graph.node_sets(graph.leaf_of(candidate.place)).reach;
-    Vec<Real> const apex = graph.tree.members(candidate.place).position + reach * ways[way];
+    int const leaf = graph.leaf_of(candidate.place);
+    Vec<Real> const position = graph.tree.members(candidate.place).position;
     int turns = 0;
-    if (cone_is_empty(graph.tree, apex, ways[way], turns)) {
+    if (cones.is_empty(graph.tree, leaf, position, graph.node_sets(leaf).reach, ways[way], turns)) {
       relaxed_store(exit, candidate.length);
     }
     graph.tree.loops.note(turns);
@@ -98,7 +116,8 @@ template <class Real>
 void find_particle_exits(ExecutionSpace const& space, ParticleGraph<Real> const& graph,
                          Array<OpenSides> const& sides, Array<ExitCandidate<Real>>& candidates)
 {
-  FindParticleExits<Real> const find{graph, sides, ways_to_look<Real>(graph.tree.frame)};
+  FindParticleExits<Real> const find{graph, sides, ways_to_look<Real>(graph.tree.frame),
+                                     Cones<Real>(graph.tree)};
   Array<Real> const exits = graph.exits;
   counted::parallel_for(
       "moda::tree::measure_covers", graph.tree.uneven_particles(space),
@@ -128,6 +147,23 @@ void find_particle_exits(ExecutionSpace const& space, ParticleGraph<Real> const&
       });
 }
 
+template <class Real>
+Index count_ways_out(ExecutionSpace const& space, ParticleGraph<Real> const& graph)
+{
+  Index count = 0;
+  counted::parallel_reduce(
+      "moda::tree::count_ways_out", graph.tree.all_particles(space),
+      KOKKOS_LAMBDA(Index place, Index & sum) {
+        if (graph.escapes(place) != 0 || graph.exits(place) >= 0) {
+          ++sum;
+        }
+      },
+      count);
+  return count;
+}
+
+template Index count_ways_out(ExecutionSpace const&, ParticleGraph<float> const&);
+template Index count_ways_out(ExecutionSpace const&, ParticleGraph<double> const&);
 template void find_particle_exits(ExecutionSpace const&, ParticleGraph<float> const&,
                                   Array<OpenSides> const&, Array<ExitCandidate<float>>&);
 template void find_particle_exits(ExecutionSpace const&, ParticleGraph<double> const&,

@@ -22,4 +22,8 @@ template <class Real>
 void find_particle_exits(ExecutionSpace const& space, ParticleGraph<Real> const& graph,
                          Array<OpenSides> const& sides, Array<ExitCandidate<Real>>& candidates);
 
+/// Counts the particles that are masked, or have an exit.
+template <class Real>
+Index count_ways_out(ExecutionSpace const& space, ParticleGraph<Real> const& graph);
+
 } // namespace moda::detail

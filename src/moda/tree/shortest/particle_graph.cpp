@@ -28,7 +28,9 @@ KOKKOS_FUNCTION Real squared_limit(Tree<Real> const& tree, NodeSet<Real> const& 
   Real closest = infinity<Real>;
   for (int from = a.begin; from < a.end && closest > reach * reach; ++from) {
     for (int to = b.begin; to < b.end; ++to) {
-      closest = min(squared(tree.members(to).position - tree.members(from).position), closest);
+      closest =
+          min(tree.faces.squared_distance(tree.members(from).position, tree.members(to).position),
+              closest);
     }
   }
   // The floor keeps the steps the same whether or not a thread flushes denormal numbers.

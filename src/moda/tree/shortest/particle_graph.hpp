@@ -57,17 +57,19 @@ struct ParticleGraph {
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_each_step(int place, Visit const& visit) const
   {
+    Faces<Real> const& faces = tree.faces;
     Vec<Real> const start = tree.members(place).position;
     auto const steps_into = [&](NodeSet<Real> const& set, Real squared_limit) {
       // Which particles are within reach is hard to predict, so they are found without a branch.
       Word within = 0;
       for (int other = set.begin; other < set.end; ++other) {
-        bool const is_within = squared(tree.members(other).position - start) <= squared_limit;
+        bool const is_within =
+            faces.squared_distance(start, tree.members(other).position) <= squared_limit;
         within |= Word{is_within} << (other - set.begin);
       }
       for (int const n : SetBits{within}) {
         if (int const other = set.begin + n; other != place) {
-          visit(other, tree.members(other).position - start, set.reach);
+          visit(other, faces.offset(start, tree.members(other).position), set.reach);
         }
       }
     };
@@ -75,7 +77,7 @@ struct ParticleGraph {
     steps_into(node_sets(leaf), infinity<Real>);
     for (Index edge = touching.row_map(leaf); edge < touching.row_map(leaf + 1); ++edge) {
       NodeSet<Real> const& set = node_sets(touching.entries(edge));
-      if (set.bounds.squared_distance(start) <= squared_limits(edge)) {
+      if (faces.squared_distance(set.bounds, start) <= squared_limits(edge)) {
         steps_into(set, squared_limits(edge));
       }
     }

@@ -31,9 +31,10 @@ KOKKOS_FORCEINLINE_FUNCTION bool any_leaf_around(LeafGraph const& touching, int 
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION bool has_false_void(ParticleGraph<Real> const& graph, int from, int to)
 {
+  Faces<Real> const& faces = graph.tree.faces;
   int const leaf = graph.leaf_of(from);
   Vec<Real> const start = graph.tree.members(from).position;
-  Vec<Real> const offset = graph.tree.members(to).position - start;
+  Vec<Real> const offset = faces.offset(start, graph.tree.members(to).position);
   Real const length = norm(offset);
   Real const reach = graph.node_sets(leaf).reach;
   Real const both_reaches = reach + graph.node_sets(graph.leaf_of(to)).reach;
@@ -41,11 +42,11 @@ KOKKOS_FORCEINLINE_FUNCTION bool has_false_void(ParticleGraph<Real> const& graph
     return false;
   }
   Real const radius = (length - both_reaches / 2) / 2;
-  Vec<Real> const centre = start + (reach / 2 + radius) / length * offset;
+  Vec<Real> const centre = faces.wrapped(start + (reach / 2 + radius) / length * offset);
   return any_leaf_around(graph.touching, leaf, [&](int other_leaf) {
     NodeSet<Real> const& set = graph.node_sets(other_leaf);
     for (int place = set.begin; place < set.end; ++place) {
-      if (squared(graph.tree.members(place).position - centre) < radius * radius) {
+      if (faces.squared_distance(centre, graph.tree.members(place).position) < radius * radius) {
         return true;
       }
     }
@@ -81,20 +82,22 @@ struct Walls {
       return false;
     }
 
+    Faces<Real> const& faces = graph.tree.faces;
     Vec<Real> const start = graph.tree.members(from).position;
     Vec<Real> const end = graph.tree.members(to).position;
     // The margin keeps rounding from deciding about the points of a lattice that are just as far.
-    Real const between = flushed<Real>(Real(0.99) * squared(end - start));
+    Real const between = flushed<Real>(Real(0.99) * faces.squared_distance(start, end));
     auto const holds_wall = [&](int other_leaf) {
       NodeSet<Real> const& set = graph.node_sets(other_leaf);
-      if (most_opaque(other_leaf) <= limit || set.bounds.squared_distance(start) >= between ||
-          set.bounds.squared_distance(end) >= between) {
+      if (most_opaque(other_leaf) <= limit ||
+          faces.squared_distance(set.bounds, start) >= between ||
+          faces.squared_distance(set.bounds, end) >= between) {
         return false;
       }
       for (int place = set.begin; place < set.end; ++place) {
         Vec<Real> const position = graph.tree.members(place).position;
-        if (kappa(place) > limit && squared(position - start) < between &&
-            squared(position - end) < between) {
+        if (kappa(place) > limit && faces.squared_distance(start, position) < between &&
+            faces.squared_distance(end, position) < between) {
           return true;
         }
       }

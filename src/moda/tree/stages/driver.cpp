@@ -2,6 +2,7 @@
 
 #include <moda/bins/shared_paths.hpp>
 #include <moda/core/methods.hpp>
+#include <moda/support/periodic_axes.hpp>
 #include <moda/support/run_stage.hpp>
 #include <moda/tree/build/checks.hpp>
 #include <moda/tree/build/density.hpp>
@@ -37,6 +38,7 @@ void require_valid(ExecutionSpace const& space, Particles<Real> const& particles
   require(count > 0, "there are no particles");
   require(count <= most_particles, "a tree can have at most 2^30 particles, not ", count);
   require(axes == 2 || axes == 3, "positions need 2 or 3 axes, not ", axes);
+  require_periodic_axes(particles.periodic, axes);
   if (particles.escape_mask.size() != 0) {
     require_length(particles.escape_mask, "the escape mask", count);
   }
@@ -133,8 +135,13 @@ void TreeDriver<Real>::build(Particles<Real> const& particles)
     gather(space_, tree, particles.escape_mask, escapes_);
     statistics.escape_cells =
         find_surface(space_, tree, chains_.graph, escapes_, open_sides_, chains_.exits);
+    has_way_out_ = statistics.escape_cells != 0;
     if (shortest_) {
       shortest_->build(tree, chains_.graph, escapes_, open_sides_, kappa_);
+      // The particles at a void must pass a test of their own, and they may all fail it.
+      if (tree.is_closed()) {
+        has_way_out_ = shortest_->has_way_out();
+      }
     }
   });
   statistics.leaves = shortest_ ? tree.particle_count : tree.leaf_count;
@@ -145,6 +152,10 @@ template <class Real>
 void TreeDriver<Real>::solve(Values const& kappa, ParticleView<Real> const& tau)
 {
   require_fields(kappa, "kappa", tau);
+  // The build does not refuse such a box, since its density can still be estimated.
+  require(has_way_out_,
+          "there is no way out: every axis is periodic, no particle is marked to "
+          "escape, and the particles leave no void; give an escape mask, or leave an axis open");
   has_paths_ = false;
   take_opacity(kappa);
   statistics.blocked_cells = 0;
@@ -259,12 +270,18 @@ std::vector<std::array<double, 3>> TreeDriver<Real>::path(Index particle) const
     return value;
   };
   std::vector<std::array<double, 3>> points;
+  int const place = place_of(space_, tree, particle);
+  Vec<Real> last = fetch(tree.members, place).position;
+  // The path goes on beyond a periodic face, so its points move by the periods that it has crossed.
+  Vec<double> crossed{};
   auto const add = [&](Vec<Real> own) {
-    Vec<double> const point = tree.frame.origin + tree.frame.unit * own.template as<double>();
+    crossed = crossed + (tree.faces.offset(last, own) - (own - last)).template as<double>();
+    last = own;
+    Vec<double> const point =
+        tree.frame.origin + tree.frame.unit * (own.template as<double>() + crossed);
     points.push_back({point.x, point.y, point.z});
   };
-  int const place = place_of(space_, tree, particle);
-  add(fetch(tree.members, place).position);
+  add(last);
   for (int leaf = fetch(kept.particle_steps, place).leaf; leaf != TreeStep<Real>::out;
        leaf = fetch(kept.leaf_steps, leaf).leaf) {
     add(shortest_ ? fetch(tree.members, leaf).position : fetch(tree.leaves, leaf).centre);

@@ -40,7 +40,7 @@ private:
 
   ExecutionSpace space_;
   Options options_;
-  bool has_tree_ = false, has_paths_ = false;
+  bool has_tree_ = false, has_way_out_ = false, has_paths_ = false;
 
   Bisection<Real> bisection_;
   GraphStorage graph_storage_;

@@ -54,7 +54,7 @@ struct LeafChains {
 
   KOKKOS_FORCEINLINE_FUNCTION Vec<Real> offset(int from, int to) const
   {
-    return tree.leaves(to).centre - tree.leaves(from).centre;
+    return tree.faces.offset(tree.leaves(from).centre, tree.leaves(to).centre);
   }
 
   /// Measures a step from a place in the leaf `from` that has the opacity `own_kappa`. The given
@@ -134,6 +134,17 @@ struct LeafChains {
       rows[2] = rows[2] + d.z * weighted;
       sum = sum + fall(other) * weighted;
     });
+    // Along a short period the leaf lies between two images of itself, toward which nothing falls.
+    // The other leaves may all have nearly its coordinate there, which would leave the fit to
+    // noise.
+    if (tree.faces.are_joined) {
+      auto const own_images = [&](int axis) -> Real {
+        return tree.faces.period(axis) < 2 * width ? 2 : 0;
+      };
+      rows[0].x += own_images(0);
+      rows[1].y += own_images(1);
+      rows[2].z += own_images(2);
+    }
     // Cramer's rule solves them. Only the direction matters, so the determinant is not needed.
     return unit(sum.x * cross(rows[1], rows[2]) + sum.y * cross(rows[2], rows[0]) +
                 sum.z * cross(rows[0], rows[1]));

@@ -2,6 +2,7 @@
 
 #include <moda/support/lanes.hpp>
 #include <moda/support/tuning.hpp>
+#include <moda/tree/build/packets.hpp>
 
 namespace moda::detail {
 namespace {
@@ -43,9 +44,9 @@ struct ChooseParticleSteps {
   {
     auto const& tree = chains.tree;
     auto const member = [&](int i) -> auto const& { return tree.members(min(first + i, last)); };
-    Reals const x = L::each([&](int i) { return member(i).position.x; });
-    Reals const y = L::each([&](int i) { return member(i).position.y; });
-    Reals const z = L::each([&](int i) { return member(i).position.z; });
+    Vec<Reals> const position{L::each([&](int i) { return member(i).position.x; }),
+                              L::each([&](int i) { return member(i).position.y; }),
+                              L::each([&](int i) { return member(i).position.z; })};
     Reals const own_kappa = L::each([&](int i) { return kappa(min(first + i, last)); });
 
     Reals least = L::all(infinity<Real>);
@@ -54,11 +55,8 @@ struct ChooseParticleSteps {
       if (!any(chains.tau(other) < least)) { // No step costs less than nothing.
         return;
       }
-      Vec<Real> const centre = tree.leaves(other).centre;
-      Reals const dx = x - centre.x;
-      Reals const dy = y - centre.y;
-      Reals const dz = z - centre.z;
-      Reals const length = square_root(dx * dx + dy * dy + dz * dz);
+      Vec<Reals> const centre = Packet<Real>::all(tree.leaves(other).centre);
+      Reals const length = square_root(tree.faces.squared_distance(centre, position));
       Reals const depth =
           chains.depth_through(other, chains.lengths_of(leaf, other, length, own_kappa), own_kappa);
       best = depth < least ? Integers{} + other : best;
@@ -72,16 +70,17 @@ struct ChooseParticleSteps {
   /// The step to `target`, unless the leaf's own exit is cheaper.
   KOKKOS_FORCEINLINE_FUNCTION TreeStep<Real> step_of(int place, int leaf, int target) const
   {
-    Member<Real> const member = chains.tree.members(place);
-    auto const from = [&](int other) { return member.position - chains.tree.leaves(other).centre; };
+    auto const& tree = chains.tree;
+    Vec<Real> const position = tree.members(place).position;
+    Real const length = norm(tree.faces.offset(tree.leaves(target).centre, position));
     Real const own = kappa(place);
-    TreeStep<Real> const step = chains.step(leaf, target, norm(from(target)), own);
+    TreeStep<Real> const step = chains.step(leaf, target, length, own);
     Exit<Real> const exit = chains.exits(leaf);
     if (!exit.exists() || squared(exit.outward) == 0) {
       return step;
     }
-    TreeStep<Real> const out =
-        chains.step_out(max(exit.distance - dot(from(leaf), exit.outward), Real{0}));
+    Real const ahead = dot(position - tree.leaves(leaf).centre, exit.outward);
+    TreeStep<Real> const out = chains.step_out(max(exit.distance - ahead, Real{0}));
     return chains.depth_by(out, own) <= chains.depth_by(step, own) ? out : step;
   }
 };

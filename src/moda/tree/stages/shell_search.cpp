@@ -122,6 +122,7 @@ struct SearchLeaves {
                                                  typename L::Mask lanes,
                                                  Hit<Reals, Integers>& hit) const
   {
+    Faces<Real> const& faces = chains.tree.faces;
     Reals const squared_sample_size = sample_size * sample_size * squared_radius;
     Reals nearest_outside = L::all(infinity<Real>);
     // A lane that skips a node rests until the packet comes to the next node of its own walk.
@@ -137,9 +138,10 @@ struct SearchLeaves {
       }
       Real const squared_size = node.is_leaf() ? -1 : squared(node.bounds.sides());
       auto const is_sample = squared_size < squared_sample_size;
+      Vec<Reals> const sample = Packet<Real>::all(chains.tree.leaves(clearest.leaf).centre);
       Reals const squared_distance =
-          is_sample ? squared(Packet<Real>::all(chains.tree.leaves(clearest.leaf).centre) - centre)
-                    : Packet<Real>::all(node.bounds).squared_distance(centre);
+          is_sample ? faces.squared_distance(centre, sample)
+                    : faces.squared_distance(Packet<Real>::all(node.bounds), centre);
       auto const may_hit = is_here && hit.loses_to(kappa, squared_distance);
       auto const is_outside = squared_distance > squared_radius;
       nearest_outside =
