@@ -1,8 +1,10 @@
 // The check of particles passes the solver's results, and names each way of tampering with them.
 #include "support/checks.hpp"
-#include "support/cloud.hpp"
+#include "support/periodic_cloud.hpp"
 
 #include <moda/verify/particles.hpp>
+
+#include <utility>
 
 namespace testing_support::particle_checks {
 namespace {
@@ -441,6 +443,91 @@ TEST_F(ParticleChecks, RefuseAViewOfAnotherLength)
   EXPECT_THAT(refusal([&] { faults(); }), HasSubstr("mask has 7 values"));
 }
 
+class PeriodicChecks : public testing::TestWithParam<moda::Method>, protected Result {
+protected:
+  PeriodicChecks()
+  {
+    cloud = filled_box({12, 12, 12}, {0, 1});
+    cloud.options.method = GetParam();
+  }
+
+  /// Closes the box, and masks a sheet that lies next to a face.
+  void close_the_box()
+  {
+    cloud.periodic[2] = {0, 12};
+    for (Point const& position : cloud.positions) {
+      mask.push_back(position[0] < 2 ? 1 : 0);
+    }
+  }
+
+  /// With `shortest` each particle is a leaf, and must keep that leaf's step.
+  void forge(int place, Step const& step)
+  {
+    particle_steps[place] = step;
+    if (GetParam() == moda::Method::shortest) {
+      leaf_steps[place] = step;
+    }
+    sum_again();
+  }
+};
+INSTANTIATE_TEST_SUITE_P(Methods, PeriodicChecks,
+                         testing::Values(moda::Method::moda, moda::Method::shortest));
+
+TEST_P(PeriodicChecks, FailTheResultOfAnOpenBox)
+{
+  moda::PeriodicAxes const periodic = std::exchange(cloud.periodic, {});
+  solve();
+  EXPECT_THAT(own_faults(), IsEmpty());
+  cloud.periodic = periodic;
+  EXPECT_THAT(faults(), Contains(no_way_out));
+}
+
+TEST_P(PeriodicChecks, FailAStepOutThroughAPeriodicFace)
+{
+  solve();
+  EXPECT_THAT(own_faults(), IsEmpty());
+  forge(place_near({0, 6, 6}), {Step::out, 0.5, 0});
+  EXPECT_THAT(faults(), ElementsAre(no_way_out));
+}
+
+TEST_P(PeriodicChecks, FailAStepAcrossAFaceThatIsOffByABillionth)
+{
+  close_the_box();
+  solve();
+  EXPECT_THAT(own_faults(), IsEmpty());
+  int const place = place_near({12, 6, 6});
+  Step const step = particle_steps[place];
+  ASSERT_LT(cloud.positions[order[starts[step.leaf]]][0], 6);
+  for (double const factor : {1 - 1e-9, 1 + 1e-9}) {
+    forge(place, {step.leaf, factor * step.own_length, factor * step.next_length});
+    EXPECT_THAT(own_faults(), ElementsAre(factor < 1 ? too_short : too_long));
+  }
+}
+
+TEST_P(PeriodicChecks, FailStepsAcrossAFaceThatIsOpen)
+{
+  close_the_box();
+  solve();
+  cloud.periodic[0].reset();
+  EXPECT_THAT(faults(),
+              Contains(testing::AnyOf(HasSubstr("do not touch"), HasSubstr("out of reach"))));
+}
+
+TEST_P(PeriodicChecks, PassStepsOutIntoAVoidOnlyIfItIsWideEnough)
+{
+  cloud.periodic[2] = {0, 24};
+  solve();
+  EXPECT_THAT(own_faults(), IsEmpty());
+  cloud.periodic[2] = {0, 13};
+  EXPECT_THAT(faults(), Contains(no_way_out));
+}
+
+TEST_P(PeriodicChecks, RefuseABoxWithoutLength)
+{
+  cloud.periodic[0] = {0, 0};
+  EXPECT_THAT(refusal([&] { checker(); }), HasSubstr("positive and finite"));
+}
+
 /// Checks the depths along the cloud's own paths, and those of another opacity along the same.
 template <class Real>
 void expect_no_faults(Cloud const& cloud, unsigned seed)
@@ -453,7 +540,7 @@ void expect_no_faults(Cloud const& cloud, unsigned seed)
     smoothing.push_back(0.1 * double(random() % 4));
   }
   auto particles = cloud.particles<Real>();
-  if (seed % 4 == 1) {
+  if (seed % 4 == 1 && cloud.mask.empty()) {
     particles.escape_mask = uploaded(mask);
   }
   if (seed % 3 == 0) {
@@ -482,6 +569,26 @@ protected:
 INSTANTIATE_TEST_SUITE_P(Seeds, CheckedClouds, testing::Range(0U, 36U));
 
 TEST_P(CheckedClouds, PassInAnyArrangement) { expect_to_pass(random_cloud(GetParam())); }
+
+TEST_P(CheckedClouds, PassInAnyPeriodicBox) { expect_to_pass(random_periodic_cloud(GetParam())); }
+
+TEST_P(CheckedClouds, PassOnAPeriodicLatticeWhoseImagesTie)
+{
+  std::mt19937 random(GetParam());
+  int const extents[] = {1, 2, 2, 3, 4, 5, 8, 12};
+  std::array const sides{extents[random() % 8], extents[random() % 8], extents[random() % 8]};
+  Cloud cloud = filled_box(sides, {0, 1}, 0);
+  cloud.options = random_cloud(GetParam()).options;
+  if (GetParam() % 2 == 0) {
+    cloud.options.method = moda::Method::shortest;
+    cloud.periodic[0] = {0.5, static_cast<double>(sides[0])}; // Some particles then lie on a face.
+  }
+  if (sides[2] == 1) {
+    cloud.mask.assign(cloud.size(), 0);
+    cloud.mask.back() = 1;
+  }
+  expect_to_pass(cloud);
+}
 
 TEST_P(CheckedClouds, PassFarFromTheOriginWhereFewDigitsAreLeft)
 {

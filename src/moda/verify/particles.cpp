@@ -1,6 +1,7 @@
 // Tests the caller's arguments and the leaves, and hands them to the checks in detail/.
 #include <moda/verify/particles.hpp>
 
+#include <moda/support/periodic_axes.hpp>
 #include <moda/verify/detail/steps_between_particles.hpp>
 #include <moda/verify/detail/steps_out.hpp>
 #include <moda/verify/detail/steps_to_leaves.hpp>
@@ -188,6 +189,7 @@ ParticleChecker<Real>::ParticleChecker(ExecutionSpace const& space,
   std::size_t const count = particles.positions.extent(0);
   std::size_t const axes = particles.positions.extent(1);
   support::require(axes == 2 || axes == 3, "positions need 2 or 3 axes, not ", axes);
+  support::require_periodic_axes(particles.periodic, axes);
   auto const require_length = [&](std::size_t length, char const* name) {
     support::require(length == 0 || length == count, name, " has ", length,
                      " values, but there are ", count, " particles");

@@ -9,14 +9,13 @@
 #include <moda/support/vec.hpp>
 #include <moda/tree/particles.hpp>
 #include <moda/verify/detail/host_list.hpp>
+#include <moda/verify/detail/particle_images.hpp>
 
 #include <algorithm>
 #include <limits>
 #include <vector>
 
 namespace moda::verify::detail {
-
-using Position = support::Vec<double>;
 
 /// The least and the most that a value can be.
 struct Interval {
@@ -79,7 +78,7 @@ public:
     for (int axis = 0; axis < particles.positions.extent_int(1); ++axis) {
       coordinates_.emplace_back(Kokkos::subview(particles.positions, Kokkos::ALL, axis));
     }
-    find_frame();
+    find_frame(particles.periodic);
   }
 
   int particle_count() const { return order_.size(); }
@@ -114,6 +113,13 @@ public:
   bool has_axis(int axis) const { return has_axis_[axis]; }
   int dimensions() const { return int{has_axis(0)} + int{has_axis(1)} + int{has_axis(2)}; }
 
+  ParticleImages const& images() const { return images_; }
+  /// Whether there are periodic axes, and the particles differ along no other.
+  bool is_closed() const
+  {
+    return dimensions() > 0 && static_cast<int>(images_.axes().size()) == dimensions();
+  }
+
   /// Rounds a coordinate as the solver does.
   static Real rounded(double coordinate)
   {
@@ -129,8 +135,7 @@ public:
     Position position{};
     for (int axis = 0; axis < 3; ++axis) {
       if (has_axis(axis)) {
-        double const given = coordinates_[axis][order_[place]];
-        position = position.with(axis, rounded((given - origin_[axis]) / unit_));
+        position = position.with(axis, in_tree(axis, coordinate(axis, order_[place])));
       }
     }
     return position;
@@ -194,9 +199,9 @@ public:
     return {own.centre, rounding * (extreme.x + extreme.y + extreme.z), own.kappa, count_in(leaf)};
   }
 
-  static Interval distance_between(StepEnd const& a, StepEnd const& b)
+  Interval distance_between(StepEnd const& a, StepEnd const& b) const
   {
-    double const distance = norm(a.position - b.position);
+    double const distance = images_.distance(a.position, b.position);
     double const slack = 4 * epsilon * distance + a.blur + b.blur + least_distance();
     return {std::max(distance - slack, 0.0), distance + slack};
   }
@@ -212,25 +217,72 @@ public:
   }
 
 private:
-  void find_frame()
+  double in_tree(int axis, double given) const { return rounded((given - origin_[axis]) / unit_); }
+
+  /// A particle's coordinate in the caller's units, wrapped as docs/tree.md says.
+  double coordinate(int axis, int particle) const
+  {
+    double x = coordinates_[axis][particle];
+    if (std::optional<PeriodicAxis> const& periodic = periodic_[axis]) {
+      double const low = periodic->low;
+      double const high = low + periodic->length;
+      if (x < low || x >= high) {
+        x -= std::floor((x - low) / periodic->length) * periodic->length;
+      }
+      if (x < low || x >= high) {
+        x = low;
+      }
+    }
+    return x;
+  }
+
+  /// Finds the box around the particles, and the axes along which they differ.
+  support::Bounds<double> measure_particles()
   {
     support::Bounds<double> box{};
     for (int axis = 0; axis < static_cast<int>(coordinates_.size()); ++axis) {
       Interval range{support::infinity<double>, -support::infinity<double>};
       for (int particle = 0; particle < particle_count(); ++particle) {
-        double const x = coordinates_[axis][particle];
+        double const x = coordinate(axis, particle);
         range = {std::min(range.low, x), std::max(range.high, x)};
       }
       box = {box.low.with(axis, range.low), box.high.with(axis, range.high)};
     }
-    origin_ = box.nearest({});
-    double const longest = box.sides().largest();
-    if (longest > 0) {
-      unit_ = std::exp2(std::ceil(std::log2(longest)));
-    }
     constexpr double thinnest_share = 1e-12;
     for (int axis = 0; axis < 3; ++axis) {
-      has_axis_[axis] = box.sides()[axis] > thinnest_share * longest;
+      has_axis_[axis] = box.sides()[axis] > thinnest_share * box.sides().largest();
+    }
+    return box;
+  }
+
+  void find_frame(PeriodicAxes const& periodic)
+  {
+    // An axis is periodic only if the particles differ along it both before and after wrapping.
+    support::Bounds<double> box = measure_particles();
+    bool wraps = false;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (periodic[axis] && has_axis(axis)) {
+        periodic_[axis] = periodic[axis];
+        wraps = true;
+      }
+    }
+    if (wraps) {
+      box = measure_particles();
+    }
+
+    std::vector<int> joined;
+    for (int axis = 0; axis < 3; ++axis) {
+      if (std::optional<PeriodicAxis> const own = periodic_[axis]; own && has_axis(axis)) {
+        box = {box.low.with(axis, own->low), box.high.with(axis, own->low + own->length)};
+        joined.push_back(axis);
+      }
+    }
+    origin_ = box.nearest({});
+    if (double const longest = box.sides().largest(); longest > 0) {
+      unit_ = std::exp2(std::ceil(std::log2(longest)));
+    }
+    for (int const axis : joined) {
+      images_.add_axis({axis, in_tree(axis, box.low[axis]), in_tree(axis, box.high[axis])});
     }
   }
 
@@ -241,6 +293,8 @@ private:
   HostList<int> order_, starts_;
   HostList<Step> leaf_steps_, particle_steps_;
 
+  PeriodicAxes periodic_;
+  ParticleImages images_;
   Position origin_{};
   double unit_ = 1;
   bool has_axis_[3] = {};

@@ -38,7 +38,9 @@ public:
   std::optional<std::vector<BoxRange<Real>>> find()
   {
     Run const all{0, tree_.leaf_count()};
-    add(all, {bounds_of(all), bounds_of(all)});
+    support::Bounds<double> const root = tree_.images().stretched(in_double(bounds_of(all)));
+    support::Bounds<Real> const box{root.low.as<Real>(), root.high.as<Real>()};
+    add(all, {box, box});
     std::vector<BoxRange<Real>> boxes;
     boxes.reserve(tree_.leaf_count());
     while (!pending_.empty()) {

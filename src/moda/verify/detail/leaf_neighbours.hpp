@@ -77,9 +77,20 @@ public:
   {
     // The solver takes this root by a logarithm, which costs it a few more digits.
     constexpr double rounding = 64 * std::numeric_limits<double>::epsilon();
-    double const across = std::pow(tree_.count_in(leaf), 1.0 / std::max(tree_.dimensions(), 1));
-    return {(1 - rounding) * widths_[leaf].low / across,
-            (1 + rounding) * widths_[leaf].high / across};
+    double const root = 1.0 / std::max(tree_.dimensions(), 1);
+    // The leaf's volume is a cube of its width, cut off at each period. So this grows with the
+    // width.
+    auto const spacing = [&](double width) {
+      double share_of_cube = 1;
+      for (ParticleImages::Axis const& axis : tree_.images().axes()) {
+        if (width > axis.period()) {
+          share_of_cube *= axis.period() / width;
+        }
+      }
+      return width * std::pow(share_of_cube / tree_.count_in(leaf), root);
+    };
+    return {(1 - rounding) * spacing(widths_[leaf].low),
+            (1 + rounding) * spacing(widths_[leaf].high)};
   }
 
 private:
@@ -98,7 +109,7 @@ private:
   /// either. If it holds, it also holds for any larger boxes.
   bool are_near(Box const& a, Box const& b, double factor) const
   {
-    double const gap = a.gap(b);
+    double const gap = tree_.images().gaps(in_double(a), in_double(b)).largest();
     if (gap <= 0) {
       return true;
     }

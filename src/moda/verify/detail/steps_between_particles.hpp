@@ -16,8 +16,9 @@ class StepsBetweenParticles {
 public:
   StepsBetweenParticles(CheckedTree<Real> const& tree, LeafNeighbours<Real> const& neighbours,
                         Options const& options, PathsFor paths_for, FaultCounts& faults)
-      : tree_(tree), neighbours_(neighbours), surface_(tree), ways_out_(surface_.directions()),
-        paper_(options.paper), paths_for_(paths_for), faults_(faults)
+      : tree_(tree), neighbours_(neighbours), surface_(tree, neighbours),
+        ways_out_(surface_.directions()), paper_(options.paper), paths_for_(paths_for),
+        faults_(faults)
   {
     for (int axis = 0; axis < 3; ++axis) {
       if (tree.has_axis(axis)) {
@@ -208,7 +209,7 @@ private:
     std::vector<Neighbour> const around = particles_around(leaf);
     Interval const spacing = neighbours_.spacing_in(leaf);
     for (int const place : places) {
-      faults_.expect(sees_out(place, reach_of(leaf).high),
+      faults_.expect(sees_out(leaf, place),
                      "a particle steps out, but others lie beyond it in every direction");
       Interval const cover = thinnest_cover(place, around, reach_of(leaf));
       Interval const length =
@@ -219,11 +220,11 @@ private:
     }
   }
 
-  /// Whether an empty cone starts at that height above the particle.
-  bool sees_out(int place, double height) const
+  /// Whether an empty cone starts a reach above the particle.
+  bool sees_out(int leaf, int place) const
   {
     return std::any_of(ways_out_.begin(), ways_out_.end(), [&](Position direction) {
-      return !surface_.cone_holds_particle(tree_.position(place) + height * direction, direction);
+      return surface_.sees_out(leaf, tree_.position(place), reach_of(leaf).high, direction);
     });
   }
 
@@ -238,15 +239,14 @@ private:
         continue;
       }
       Position const offset = tree_.position(other.place) - tree_.position(place);
-      double const slack = 8 * epsilon * way.high + tree_.least_distance();
       bool const must_be_near = other.is_certain && way.high < reach.low;
       for (std::size_t n = 0; n < covers.size(); ++n) {
-        double const height = dot(offset, ways_out_[n]);
-        if (2 * reach.high * (height + slack) >= way.low * way.low) {
-          covers[n].high = std::max(covers[n].high, height + slack);
-        }
-        if (must_be_near && 2 * reach.low * (height - slack) > way.high * way.high) {
-          covers[n].low = std::max(covers[n].low, height - slack);
+        Interval const cover = tree_.images().axes().empty()
+                                   ? cover_by(offset, way, 0, ways_out_[n], reach)
+                                   : cover_by_image(offset, ways_out_[n], reach);
+        covers[n].high = std::max(covers[n].high, cover.high);
+        if (must_be_near) {
+          covers[n].low = std::max(covers[n].low, cover.low);
         }
       }
     }
@@ -255,6 +255,39 @@ private:
       thinnest = {std::min(thinnest.low, cover.low), std::min(thinnest.high, cover.high)};
     }
     return thinnest;
+  }
+
+  /// The height of a point that lies in the ball, and else zero. `way` is the length of its offset,
+  /// and `blur` is how far the solver may have misplaced it, beyond rounding that offset.
+  Interval cover_by(Position offset, Interval way, double blur, Position up, Interval reach) const
+  {
+    double const height = dot(offset, up);
+    double const slack = 8 * epsilon * way.high + blur + tree_.least_distance();
+    Interval cover{0, 0};
+    if (2 * reach.high * (height + slack) >= way.low * way.low) {
+      cover.high = height + slack;
+    }
+    if (2 * reach.low * (height - slack) > way.high * way.high) {
+      cover.low = height - slack;
+    }
+    return cover;
+  }
+
+  /// The same for the image that is nearest to the centre of the ball.
+  Interval cover_by_image(Position offset, Position up, Interval reach) const
+  {
+    // The solver moves an offset by up to two reaches. This check moves it by up to the whole box.
+    double const blur = 8 * epsilon * reach.high + 8 * std::numeric_limits<double>::epsilon();
+    Interval cover{support::infinity<double>, 0};
+    auto const add = [&](Position image) {
+      double const length = norm(image);
+      Interval const way{std::max((1 - 4 * epsilon) * length - blur, 0.0),
+                         (1 + 4 * epsilon) * length + blur};
+      Interval const own = cover_by(image, way, blur, up, reach);
+      cover = {std::min(cover.low, own.low), std::max(cover.high, own.high)};
+    };
+    tree_.images().for_each_nearest(offset, reach.low * up, reach.high - reach.low + blur, add);
+    return cover;
   }
 
   CheckedTree<Real> const& tree_;

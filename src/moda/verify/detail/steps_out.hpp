@@ -14,7 +14,7 @@ class StepsOut {
 public:
   StepsOut(CheckedTree<Real> const& tree, LeafNeighbours<Real> const& neighbours,
            FaultCounts& faults)
-      : tree_(tree), neighbours_(neighbours), surface_(tree), faults_(faults)
+      : tree_(tree), neighbours_(neighbours), surface_(tree, neighbours), faults_(faults)
   {
   }
 

@@ -3,15 +3,17 @@
 
 #include <moda/support/thomson.hpp>
 #include <moda/verify/detail/checked_tree.hpp>
-#include <moda/verify/detail/leaf_hierarchy.hpp>
+#include <moda/verify/detail/leaf_neighbours.hpp>
 
 namespace moda::verify::detail {
 
 template <class Real>
 class TreeSurface {
 public:
-  explicit TreeSurface(CheckedTree<Real> const& tree)
-      : tree_(tree), hierarchy_(tree.leaf_count(), [&](int leaf) { return tree.leaf(leaf).bounds; })
+  TreeSurface(CheckedTree<Real> const& tree, LeafNeighbours<Real> const& neighbours)
+      : tree_(tree), neighbours_(neighbours),
+        hierarchy_(tree.leaf_count(), [&](int leaf) { return tree.leaf(leaf).bounds; }),
+        first_ball_(distance_of_first_ball(tree))
   {
     for (int leaf = 0; leaf < tree.leaf_count(); ++leaf) {
       bounds_ = bounds_.with(tree.leaf(leaf).bounds);
@@ -45,32 +47,13 @@ public:
     return {reach - slack, reach + slack};
   }
 
-  /// The cone has a half-angle of 30 degrees.
-  bool cone_holds_particle(Position apex, Position direction) const
+  /// Whether the cone may be empty that starts at `height` above a particle of the leaf.
+  bool sees_out(int leaf, Position particle, double height, Position direction) const
   {
-    // This is a point's distance from the side of the cone, and is negative outside the cone.
-    auto const depth_in_cone = [&](Position point) {
-      Position const offset = point - apex;
-      return (dot(offset, direction) - std::sqrt(3.0) * norm(cross(offset, direction))) / 2;
-    };
-    // No coordinate is above 1, so the solver's rounding cannot hide a particle that lies this
-    // deep.
-    constexpr double certain_depth = 32 * epsilon;
-    auto const may_reach_in = [&](support::Bounds<Real> const& bounds) {
-      support::Bounds<double> const box = in_double(bounds);
-      return depth_in_cone(box.middle()) + norm(box.sides()) / 2 > certain_depth;
-    };
-    return hierarchy_.any_leaf(may_reach_in, [&](int leaf) {
-      if (!may_reach_in(tree_.leaf(leaf).bounds)) {
-        return false;
-      }
-      for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
-        if (depth_in_cone(tree_.position(place)) > certain_depth) {
-          return true;
-        }
-      }
-      return false;
-    });
+    if (tree_.images().axes().empty()) {
+      return !cone_holds_particle(particle + height * direction, direction);
+    }
+    return !balls_hold_particle(leaf, particle, height, direction);
   }
 
   /// The cone starts at the outermost particle, or at any of those that tie for it.
@@ -85,7 +68,7 @@ public:
           std::any_of(tried.begin(), tried.end(), is_apex)) {
         continue;
       }
-      if (!cone_holds_particle(apex, direction)) {
+      if (sees_out(leaf, apex, 0, direction)) {
         return true;
       }
       tried.push_back(apex);
@@ -121,20 +104,109 @@ private:
     return circle;
   }
 
+  /// The cone has a half-angle of 30 degrees.
+  bool cone_holds_particle(Position apex, Position direction) const
+  {
+    // This is a point's distance from the side of the cone, and is negative outside the cone.
+    auto const depth_in_cone = [&](Position point) {
+      Position const offset = point - apex;
+      return (dot(offset, direction) - std::sqrt(3.0) * norm(cross(offset, direction))) / 2;
+    };
+    // No coordinate is above 1, so the solver's rounding cannot hide a particle that lies this
+    // deep.
+    constexpr double certain_depth = 32 * epsilon;
+    auto const may_reach_in = [&](support::Bounds<Real> const& bounds) {
+      support::Bounds<double> const box = in_double(bounds);
+      return depth_in_cone(box.middle()) + norm(box.sides()) / 2 > certain_depth;
+    };
+    return any_particle(may_reach_in,
+                        [&](Position point) { return depth_in_cone(point) > certain_depth; });
+  }
+
+  /// A cone in a periodic box is a row of balls, which docs/tree.md defines. A greater height
+  /// leaves fewer and smaller balls around the same centres.
+  bool balls_hold_particle(int leaf, Position start, double height, Position direction) const
+  {
+    double const least = std::max(neighbours_.spacing_in(leaf).high / 2, 64 * epsilon);
+    // The solver's distance of a ball has been rounded twice for each ball before it.
+    double error = 4 * epsilon;
+    for (double distance = first_ball_; distance * (1 - error) > height + least; distance *= 0.8) {
+      double const blur = 32 * epsilon * (1 + distance) + 2 * error * distance;
+      if (ball_holds_particle(start + distance * direction, (distance - height) / 2 - blur)) {
+        return true;
+      }
+      error += epsilon;
+    }
+    return false;
+  }
+
+  bool ball_holds_particle(Position centre, double radius) const
+  {
+    Position const inside = tree_.images().inside(centre);
+    auto const reaches = [&](support::Bounds<Real> const& bounds) {
+      return norm(tree_.images().gaps({inside, inside}, in_double(bounds))) < radius;
+    };
+    return any_particle(
+        reaches, [&](Position point) { return tree_.images().distance(inside, point) < radius; });
+  }
+
+  /// Whether `is_found(position)` holds for a particle. It skips the boxes that `may_hold` none.
+  template <class MayHold, class IsFound>
+  bool any_particle(MayHold const& may_hold, IsFound const& is_found) const
+  {
+    return hierarchy_.any_leaf(may_hold, [&](int leaf) {
+      if (!may_hold(tree_.leaf(leaf).bounds)) {
+        return false;
+      }
+      for (int place = tree_.start_of(leaf); place < tree_.start_of(leaf + 1); ++place) {
+        if (is_found(tree_.position(place))) {
+          return true;
+        }
+      }
+      return false;
+    });
+  }
+
+  static double distance_of_first_ball(CheckedTree<Real> const& tree)
+  {
+    if (!tree.is_closed()) {
+      return 16;
+    }
+    // A cube holds 64 particles if it does so along every subset of the axes, when it spans the
+    // whole period along the others. Each bit of a subset stands for one axis.
+    auto const& axes = tree.images().axes();
+    double distance = 0;
+    for (unsigned subset = 1; subset < 1U << axes.size(); ++subset) {
+      double volume = 64.0 / tree.particle_count();
+      int dimensions = 0;
+      for (std::size_t n = 0; n < axes.size(); ++n) {
+        if ((subset >> n & 1U) != 0) {
+          volume *= axes[n].period();
+          ++dimensions;
+          distance = std::max(distance, axes[n].period() / 12);
+        }
+      }
+      distance = std::max(distance, std::pow(volume, 1.0 / dimensions));
+    }
+    return distance;
+  }
+
   bool has_outermost_particle(int leaf) const
   {
     support::Bounds<Real> const& own = tree_.leaf(leaf).bounds;
     for (int axis = 0; axis < 3; ++axis) {
-      if (tree_.has_axis(axis) &&
+      if (tree_.has_axis(axis) && !tree_.images().is_periodic(axis) &&
           (own.low[axis] == bounds_.low[axis] || own.high[axis] == bounds_.high[axis])) {
         return true;
       }
     }
-    return tree_.leaf_count() == 1;
+    return tree_.leaf_count() == 1 && !tree_.is_closed();
   }
 
   CheckedTree<Real> const& tree_;
+  LeafNeighbours<Real> const& neighbours_;
   LeafHierarchy<Real> hierarchy_;
+  double first_ball_;
   support::Bounds<Real> bounds_ = support::Bounds<Real>::empty();
   std::vector<Position> directions_;
 };
