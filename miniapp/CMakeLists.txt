@@ -70,6 +70,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/particles/from_file.cpp
   cases/particles/from_model.cpp
   cases/particles/particle_case.cpp
+  cases/particles/periodic_axes.cpp
   cases/particles/periodic_box.cpp
   cases/sizing.cpp
   system/device.cpp

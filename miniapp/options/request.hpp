@@ -147,6 +147,8 @@ struct Request {
   /// The axes with a mirror at the low face, those with one at the high face, and the periodic
   /// ones.
   std::vector<Index> mirror_axes, mirror_high_axes, periodic_axes;
+  /// The low and the high face of the particles' box on each periodic axis, or once for them all.
+  std::vector<std::pair<double, double>> box;
 
   // The solver.
   MethodInfo method = moda::info(moda::Method::moda);

@@ -92,6 +92,19 @@ double to_fill(std::string const& text)
   return value;
 }
 
+/// Reads LOW:HIGH, or HIGH alone for a box that starts at 0.
+std::pair<double, double> to_faces(std::string const& text)
+{
+  std::size_t const colon = text.find(':');
+  if (colon == std::string::npos) {
+    return {0, to_positive(text)};
+  }
+  double const low = to_real(text.substr(0, colon));
+  double const high = to_real(text.substr(colon + 1));
+  require(high > low && std::isfinite(high - low), "LOW:HIGH with a finite length above 0");
+  return {low, high};
+}
+
 double to_energy(std::string const& text)
 {
   double const energy = to_positive(text);
@@ -181,6 +194,8 @@ void declare_boundary_options(CommandLine& line, Request& request)
               wholes_into(request.mirror_high_axes, 0));
   line.option("--periodic", "AXES", "Axes whose two faces are joined",
               wholes_into(request.periodic_axes, 0));
+  line.option("--box", "[LOW:]HIGH,...", "The faces of those axes, for particles (the file's own)",
+              list_into(request.box, to_faces));
 }
 
 void declare_bin_options(CommandLine& line, Draft& draft)
@@ -300,7 +315,7 @@ void refuse_misfits(CommandLine const& line, Request const& request)
         " describes a generated problem; give either it or --input");
   } else {
     refuse({"--dataset", "--particle-type", "--spacing", "--edges", "--coordinates", "--metric",
-            "--escape-mask", "--bins", "--fill"},
+            "--escape-mask", "--bins", "--fill", "--box"},
            " describes a file; name one with --input");
   }
   if (origin == Origin::problem) {
@@ -335,6 +350,9 @@ void refuse_misfits(CommandLine const& line, Request const& request)
   if (!request.method.has(MethodInfo::paths)) {
     refuse({"--paths"}, " needs a method that has paths");
   }
+  if (request.periodic_axes.empty()) {
+    refuse({"--box"}, " goes with --periodic");
+  }
   if (request.item_times && request.json.empty()) {
     refuse({"--item-times"}, " goes with --json");
   }
@@ -368,7 +386,8 @@ void note_options_of_one_discretisation(CommandLine const& line, Request& reques
   }
   // A profile has columns whatever it is laid on.
   if (request.origin() == Origin::file) {
-    request.particle_options = given_among(line, {"--columns", "--particle-type", "--leaf-size"});
+    request.particle_options =
+        given_among(line, {"--columns", "--particle-type", "--leaf-size", "--box"});
   } else {
     request.particle_options = given_among(line, {"--leaf-size"});
   }

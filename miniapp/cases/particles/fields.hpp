@@ -28,8 +28,10 @@ struct ParticleFields {
   Array<Real> h;
   Array<std::uint8_t> mask;
   ParticleBins<Real> kappa;
+  /// The faces are in the coordinates of `positions`.
+  moda::PeriodicAxes periodic;
 
-  moda::Particles<Real> particles() const { return {positions, h, mask}; }
+  moda::Particles<Real> particles() const { return {positions, h, mask, periodic}; }
 };
 
 } // namespace miniapp

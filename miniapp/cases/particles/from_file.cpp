@@ -4,6 +4,7 @@
 #include "cases/common/conversions.hpp"
 #include "cases/common/snapshot_request.hpp"
 #include "cases/common/units.hpp"
+#include "cases/particles/periodic_axes.hpp"
 #include "cases/particles/periodic_box.hpp"
 #include "options/destinations.hpp"
 #include "system/machine.hpp"
@@ -53,31 +54,54 @@ std::vector<T> kept_values(Snapshot const& snapshot, std::string const& key, Con
   return values;
 }
 
+/// The solver wraps positions only after they are rounded, which costs digits to those far outside.
+/// Those within a period of the box are left to it, since it knows which axes are absent.
+void move_near_box(std::vector<double>& values, moda::PeriodicAxis const& faces)
+{
+  for (double& value : values) {
+    double const from_face = value - faces.low;
+    if (std::abs(from_face) > 2 * faces.length) {
+      value = faces.low + std::fmod(from_face, faces.length);
+    }
+  }
+}
+
+/// Makes the fields that hold the positions of the kept particles, and their periodic faces.
 template <class Real>
-Positions<Real> kept_positions(Snapshot const& snapshot)
+ParticleFields<Real> place_particles(Snapshot const& snapshot, moda::PeriodicAxes periodic)
 {
   std::vector<std::string> const keys = axis_keys(snapshot);
   auto positions =
       make_view<Positions<Real>>("moda::app::positions", snapshot.kept.size(), keys.size());
   auto const host = Kokkos::create_mirror_view(positions);
   for (std::size_t axis = 0; axis < keys.size(); ++axis) {
-    std::vector<double> const values = kept_values<double>(snapshot, keys[axis], to_finite);
+    std::vector<double> values = kept_values<double>(snapshot, keys[axis], to_finite);
+    std::optional<moda::PeriodicAxis>& faces = periodic[axis];
+    if (faces) {
+      move_near_box(values, *faces);
+    }
     // The origin moves up to the particles, so that single precision loses the fewest digits.
     auto const [low, high] = std::minmax_element(values.begin(), values.end());
     double const origin = std::clamp(0.0, *low, *high);
     for (std::size_t particle = 0; particle < values.size(); ++particle) {
       host(particle, axis) = static_cast<Real>(values[particle] - origin);
     }
+    if (faces) {
+      faces->low -= origin;
+    }
   }
   Kokkos::deep_copy(positions, host);
-  return positions;
+  ParticleFields<Real> fields;
+  fields.positions = positions;
+  fields.periodic = periodic;
+  return fields;
 }
 
 /// This works in double precision, since masses in grams overflow single precision.
-Column density_from_masses(Snapshot const& snapshot)
+Column density_from_masses(Snapshot const& snapshot, moda::PeriodicAxes const& periodic)
 {
   moda::TreeSolver<double> tree({});
-  tree.build({kept_positions<double>(snapshot), {}, {}});
+  tree.build(place_particles<double>(snapshot, periodic).particles());
   Array<double> const masses =
       support::upload({}, "moda::app::masses", kept_values<double>(snapshot, "m", to_amount));
   auto const density = make_view<Array<double>>("moda::app::density", masses.size());
@@ -111,8 +135,8 @@ bool uses_opacity_column(Request const& request, Snapshot const& snapshot)
 }
 
 /// Makes the column "kappa" hold the values that the description's quantity names.
-void choose_values(Request const& request, Snapshot& snapshot, Description& description,
-                   Warnings& warnings)
+void choose_values(Request const& request, Snapshot& snapshot, moda::PeriodicAxes const& periodic,
+                   Description& description, Warnings& warnings)
 {
   if (request.has_bins) {
     require(snapshot.has("kappa"), request.input,
@@ -131,7 +155,7 @@ void choose_values(Request const& request, Snapshot& snapshot, Description& desc
     snapshot.columns["kappa"] = std::move(snapshot.columns.at("rho"));
   } else {
     description.estimated.emplace_back("density");
-    snapshot.columns["kappa"] = density_from_masses(snapshot);
+    snapshot.columns["kappa"] = density_from_masses(snapshot, periodic);
   }
 }
 
@@ -192,20 +216,20 @@ ParticleInput open_particle_file(Request const& request, Description& descriptio
   }
   require_ye(request, snapshot.has("ye"));
   require_safe_outputs({request.output, request.json}, snapshot.sources);
-  join_across_faces(request.input, snapshot, warnings);
-  choose_values(request, snapshot, description, warnings);
+  moda::PeriodicAxes const periodic = periodic_axes_of_file(request, snapshot, warnings);
+  join_across_faces(request.input, periodic, snapshot, warnings);
+  choose_values(request, snapshot, periodic, description, warnings);
   choose_units(request, snapshot.columns.at("x").unit, snapshot.columns.at("kappa").unit,
                description, warnings);
   describe_snapshot(request, snapshot, description);
-  return {std::nullopt, std::move(snapshot)};
+  return {std::nullopt, std::move(snapshot), periodic};
 }
 
 template <class Real>
 ParticleFields<Real> convert_snapshot(Request const& request, Description const& description,
-                                      Snapshot const& snapshot)
+                                      Snapshot const& snapshot, moda::PeriodicAxes const& periodic)
 {
-  ParticleFields<Real> fields;
-  fields.positions = kept_positions<Real>(snapshot);
+  ParticleFields<Real> fields = place_particles<Real>(snapshot, periodic);
   fields.kappa =
       make_bins<ParticleBins<Real>>("moda::app::kappa", description.bins, description.cells);
 
@@ -235,9 +259,9 @@ ParticleFields<Real> convert_snapshot(Request const& request, Description const&
   return fields;
 }
 
-template ParticleFields<float> convert_snapshot(Request const&, Description const&,
-                                                Snapshot const&);
+template ParticleFields<float> convert_snapshot(Request const&, Description const&, Snapshot const&,
+                                                moda::PeriodicAxes const&);
 template ParticleFields<double> convert_snapshot(Request const&, Description const&,
-                                                 Snapshot const&);
+                                                 Snapshot const&, moda::PeriodicAxes const&);
 
 } // namespace miniapp

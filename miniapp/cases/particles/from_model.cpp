@@ -4,6 +4,7 @@
 
 #include "cases/common/error_tally.hpp"
 #include "cases/common/sampling.hpp"
+#include "cases/particles/periodic_axes.hpp"
 
 namespace miniapp {
 namespace {
@@ -65,7 +66,8 @@ ParticleInput open_particle_model(Request const& request, Description& descripti
                           {"dim", description.particle_axes},
                           {"format", std::string("generated")}};
   description.choose_precision(request, true);
-  return {make_model(request, description, warnings), std::nullopt};
+  Model const model = make_model(request, description, warnings);
+  return {model, std::nullopt, periodic_axes_of_model(request, model.half_box())};
 }
 
 template <class Real>

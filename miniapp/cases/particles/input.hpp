@@ -11,11 +11,13 @@
 
 namespace miniapp {
 
-/// Exactly one of the two is set.
+/// Exactly one of the model and the snapshot is set.
 struct ParticleInput {
   std::optional<Model> model;
   /// Its column "kappa" holds the values that become the opacity, even if they are densities.
   std::optional<moda::io::Snapshot> snapshot;
+  /// The faces are in the coordinates of the input.
+  moda::PeriodicAxes periodic;
 };
 
 /// The keys of a snapshot's two or three coordinates.
@@ -48,6 +50,7 @@ ParticleInput open_particle_file(Request const& request, Description& descriptio
 /// Checks and converts the values of the particles that are kept.
 template <class Real>
 ParticleFields<Real> convert_snapshot(Request const& request, Description const& description,
-                                      moda::io::Snapshot const& snapshot);
+                                      moda::io::Snapshot const& snapshot,
+                                      moda::PeriodicAxes const& periodic);
 
 } // namespace miniapp

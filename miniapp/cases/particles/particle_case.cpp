@@ -10,6 +10,7 @@
 #include "cases/common/transport.hpp"
 #include "cases/particles/memory.hpp"
 #include "cases/particles/output.hpp"
+#include "cases/particles/periodic_axes.hpp"
 #include "system/device.hpp"
 #include "system/mpi/placement.hpp"
 
@@ -35,8 +36,10 @@ public:
     World::all().together([&] {
       if (input_.model) {
         fields_ = generate_particles<Real>(request, described, *input_.model);
+        fields_.periodic = input_.periodic;
       } else {
-        fields_ = convert_snapshot<Real>(request, described, input_.snapshot.value());
+        fields_ =
+            convert_snapshot<Real>(request, described, input_.snapshot.value(), input_.periodic);
       }
       tau_ = make_bins<ParticleBins<Real>>("moda::app::tau", described.bins, described.cells);
     });
@@ -258,6 +261,7 @@ std::unique_ptr<Case> load_particles(Request const& request, Warnings& warnings)
     // Any file but HDF5 and NumPy's is taken for particles. If it was meant as a grid, the reader's
     // complaint says more than one about the options, so these are checked second.
     require_options_for(Discretisation::particles, request);
+    describe_periodic_axes(input.periodic, description);
     require_room_for_particles(description, ranks);
   });
 

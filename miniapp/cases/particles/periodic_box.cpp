@@ -62,7 +62,8 @@ double mean_spacing(std::vector<Interval> const& spans, std::size_t particles)
 
 } // namespace
 
-void join_across_faces(std::string const& path, moda::io::Snapshot& snapshot, Warnings& warnings)
+void join_across_faces(std::string const& path, moda::PeriodicAxes const& periodic,
+                       moda::io::Snapshot& snapshot, Warnings& warnings)
 {
   std::vector<std::string> const keys = axis_keys(snapshot);
   std::vector<Interval> spans;
@@ -75,6 +76,8 @@ void join_across_faces(std::string const& path, moda::io::Snapshot& snapshot, Wa
 
   std::vector<std::string> joined;
   std::vector<std::string> filled;
+  // These are the axes that a warning suggests for --periodic.
+  std::set<std::size_t> crossed;
   for (std::size_t axis = 0; axis < std::min(keys.size(), snapshot.periods.size()); ++axis) {
     double const period = snapshot.periods[axis];
     double const gap_at_faces = period - spans[axis].width();
@@ -82,9 +85,10 @@ void join_across_faces(std::string const& path, moda::io::Snapshot& snapshot, Wa
     // theirs.
     constexpr double rounding = 1e-6;
     bool const lie_in_box = spans[axis].width() > 0 && gap_at_faces > -rounding * period;
-    if (!lie_in_box || gap_at_faces >= narrow) {
+    if (periodic[axis] || !lie_in_box || gap_at_faces >= narrow) {
       continue;
     }
+    crossed.insert(axis);
     std::vector<double>& values = snapshot.columns.at(keys[axis]).values;
     Interval const gap = widest_gap(values, snapshot.kept, spans[axis]);
     if (gap.width() < narrow) {
@@ -99,14 +103,22 @@ void join_across_faces(std::string const& path, moda::io::Snapshot& snapshot, Wa
     joined.push_back(keys[axis]);
   }
 
+  for (std::size_t axis = 0; axis < periodic.size(); ++axis) {
+    if (periodic[axis]) {
+      crossed.insert(axis);
+    }
+  }
+  std::string const option = "--periodic " + join(crossed, ",");
   if (!joined.empty()) {
     warnings.add(concat("the particles of ", path, " lie across the faces of its periodic box in ",
-                        join(joined), ", so those at the high face are moved by one period"));
+                        join(joined), ", so those at the high face are moved by one period; ",
+                        option, " joins the faces instead"));
   }
   if (!filled.empty()) {
     warnings.add(concat("the particles of ", path, " fill its box in ", join(filled),
                         ". If that is periodic, tau is too low near its faces, where paths end; "
-                        "shift the particles so that the matter of interest lies in the middle"));
+                        "join them with ",
+                        option));
   }
 }
 

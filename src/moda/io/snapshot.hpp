@@ -70,6 +70,8 @@ struct Snapshot {
   std::vector<double> periods{};
   /// The files that were read.
   std::vector<std::string> sources{};
+  /// The low corner of the box, with one coordinate for each of the `periods`.
+  std::vector<double> corner{};
 
   /// Whether there is a column for this key.
   bool has(std::string const& key) const { return columns.count(key) != 0; }

@@ -161,6 +161,7 @@ Snapshot read(Source const& source)
     add_mass_from_header(group, type, snapshot);
   }
   snapshot.periods = periods_of(Metadata(group.file()));
+  snapshot.corner.assign(snapshot.periods.size(), 0); // All these codes start their box at 0.
 
   SnapshotRequest const& request = source.request;
   if (type != 0 && !request.particle_type && request.dataset.empty() && request.columns.empty()) {

@@ -19,6 +19,7 @@ Snapshot read(Source const& source)
   std::vector<double> const kinds = step.file().attribute(step.path(), "boundaryType");
   for (std::size_t axis = 0; axis < kinds.size() && faces.size() == 2 * kinds.size(); ++axis) {
     snapshot.periods.push_back(kinds[axis] == periodic ? faces[2 * axis + 1] - faces[2 * axis] : 0);
+    snapshot.corner.push_back(faces[2 * axis]);
   }
   return snapshot;
 }

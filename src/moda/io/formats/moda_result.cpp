@@ -18,6 +18,15 @@ Snapshot read(Source const& source)
     std::vector<double> const& h = snapshot.columns.at("h").values;
     drop_particles(snapshot, [&](Index particle) { return h[particle] < 0; });
   }
+
+  // Only the result of a periodic run has a box.
+  InputFile const& file = source.group->file();
+  std::vector<double> const lengths = file.attribute("/", "box_length");
+  std::vector<double> const corner = file.attribute("/", "box_corner");
+  if (corner.size() == lengths.size()) {
+    snapshot.periods = lengths;
+    snapshot.corner = corner;
+  }
   return snapshot;
 }
 

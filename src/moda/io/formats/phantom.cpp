@@ -164,14 +164,13 @@ void set_units(ParticleGroup const& group, ColumnNames const& named, Snapshot& s
 
 /// Newer dumps give the faces only if they are periodic. Older ones always do, which does no harm
 /// unless the particles reach them.
-std::vector<double> periods_of(ParticleGroup const& group)
+void read_box(ParticleGroup const& group, Snapshot& snapshot)
 {
-  std::vector<double> periods;
   for (std::string const axis : {"x", "y", "z"}) {
-    periods.push_back(header_value(group, axis + "max").value_or(0) -
-                      header_value(group, axis + "min").value_or(0));
+    double const low = header_value(group, axis + "min").value_or(0);
+    snapshot.corner.push_back(low);
+    snapshot.periods.push_back(header_value(group, axis + "max").value_or(0) - low);
   }
-  return periods;
 }
 
 } // namespace
@@ -218,7 +217,7 @@ Snapshot read(Source const& source)
     make_opacity_per_length(group, opacity, snapshot);
   }
   set_units(group, request.columns, snapshot);
-  snapshot.periods = periods_of(group);
+  read_box(group, snapshot);
   return snapshot;
 }
 
