@@ -88,24 +88,31 @@ struct SumDensity {
 
   KOKKOS_FUNCTION Sums sum_around(Vec<Real> centre, double radius) const
   {
+    return tree.faces.specialised(
+        [&](auto const& faces) { return sum_around(faces, centre, radius); });
+  }
+
+  template <class AnyFaces>
+  KOKKOS_FUNCTION Sums sum_around(AnyFaces const& faces, Vec<Real> centre, double radius) const
+  {
     auto const reach = static_cast<Real>(radius * radius);
     Sums sums;
     Vec<Real> const curved = curved_axes(radius);
-    bool const is_round = squared(curved) == 3;
+    bool const is_round = faces.is_open() || squared(curved) == 3;
     auto const kernel = [&](Vec<Real> offset) {
       return max(1 - squared(offset) / (radius * radius), 0.0);
     };
     auto const add = [&](Vec<Real> position, double count, double mass) {
-      Vec<Real> const offset = tree.faces.offset(centre, position);
+      Vec<Real> const offset = faces.offset(centre, position);
       double const weight = count * kernel(offset);
       sums.weight += weight;
       sums.mass += (is_round ? weight : count * kernel(times_each(curved, offset))) * mass;
     };
     auto const squared_distance_to = [&](Bounds<Real> const& bounds) {
       if (is_round) {
-        return tree.faces.squared_distance(bounds, centre);
+        return faces.squared_distance(bounds, centre);
       }
-      Vec<Real> const gaps = upper(tree.faces.gaps(bounds, {centre, centre}), Vec<Real>{});
+      Vec<Real> const gaps = upper(faces.gaps(bounds, {centre, centre}), Vec<Real>{});
       return squared(times_each(curved, gaps));
     };
     tree.walk([&](int /*index*/, Node<Real> const& node) {

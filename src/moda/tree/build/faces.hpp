@@ -13,13 +13,26 @@ namespace moda::detail {
 /// so the way across them is never the shorter one. All points must lie between the faces.
 ///
 /// The templates on Reals take one point or a SIMD register of them.
-template <class Real>
+template <class Real, bool IsKnownOpen = false>
 struct Faces {
   Bounds<Real> box{{-infinity<Real>, -infinity<Real>, -infinity<Real>},
                    {infinity<Real>, infinity<Real>, infinity<Real>}};
   /// Whether any axis is periodic. The formulas hold without one too, but cost more than the plain
   /// ones.
   bool are_joined = false;
+
+  KOKKOS_FORCEINLINE_FUNCTION bool is_open() const { return IsKnownOpen || !are_joined; }
+
+  /// Calls `work(faces)` for a hot loop. An open box gets faces whose type tells that it is open,
+  /// so that the loop is compiled once more without any test for periodic axes.
+  template <class Work>
+  KOKKOS_FORCEINLINE_FUNCTION auto specialised(Work const& work) const
+  {
+    if (are_joined) {
+      return work(*this);
+    }
+    return work(Faces<Real, true>{});
+  }
 
   /// It is infinite for an open axis.
   KOKKOS_FORCEINLINE_FUNCTION Real period(int axis) const { return box.high[axis] - box.low[axis]; }
@@ -33,7 +46,7 @@ struct Faces {
   KOKKOS_FORCEINLINE_FUNCTION Vec<Reals> offset(Vec<Reals> const& from, Vec<Reals> const& to) const
   {
     Vec<Reals> const direct = to - from;
-    if (!are_joined) {
+    if (is_open()) {
       return direct;
     }
     Vec<Reals> const across = way_across(lower(from, to), upper(from, to));
@@ -50,7 +63,7 @@ struct Faces {
   KOKKOS_FORCEINLINE_FUNCTION Reals squared_distance(Bounds<Reals> const& bounds,
                                                      Vec<Reals> const& point) const
   {
-    if (!are_joined) {
+    if (is_open()) {
       return bounds.squared_distance(point);
     }
     return squared(upper(gaps(bounds, {point, point}), Vec<Reals>{}));
@@ -61,7 +74,7 @@ struct Faces {
   KOKKOS_FORCEINLINE_FUNCTION Vec<Reals> gaps(Bounds<Reals> const& a, Bounds<Reals> const& b) const
   {
     Vec<Reals> const direct = upper(a.low - b.high, b.low - a.high);
-    if (!are_joined) {
+    if (is_open()) {
       return direct;
     }
     return lower(direct, lower(way_across(a.low, b.high), way_across(b.low, a.high)));
@@ -110,5 +123,8 @@ private:
     return across < magnitude(direct) ? opposite : direct;
   }
 };
+
+template <class Real>
+using OpenFaces = Faces<Real, true>;
 
 } // namespace moda::detail

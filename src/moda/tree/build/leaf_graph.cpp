@@ -31,17 +31,20 @@ KOKKOS_FORCEINLINE_FUNCTION auto find_touching(Tree<Real> const& tree, Packet<Re
   Reals const reach = packet.each([&](int leaf) { return reach_of(region_of(leaf), padding); });
 
   auto turns = L::all_integers(1);
-  tree.walk([&](int index, Node<Real> const& node) {
-    // Below this node the gaps only grow, and the reaches only shrink. So a large leaf need not
-    // look at all the small ones within its own reach, and a lane that fails here fails below too.
-    Reals const gap = tree.faces.gaps(region, packet.all(tree.regions(index))).largest();
-    auto const touches = gap <= min(reach, L::all(reach_of(tree.regions(index), padding)));
-    if (!node.is_leaf()) {
-      turns = touches ? turns + 2 : turns;
-      return any(touches) ? Walk::into : Walk::past;
-    }
-    visit(node.leaf(), touches);
-    return Walk::past;
+  tree.faces.specialised([&](auto const& faces) {
+    tree.walk([&](int index, Node<Real> const& node) {
+      // Below this node the gaps only grow, and the reaches only shrink. So a large leaf need not
+      // look at all the small ones within its own reach, and a lane that fails here fails below
+      // too.
+      Reals const gap = faces.gaps(region, packet.all(tree.regions(index))).largest();
+      auto const touches = gap <= min(reach, L::all(reach_of(tree.regions(index), padding)));
+      if (!node.is_leaf()) {
+        turns = touches ? turns + 2 : turns;
+        return any(touches) ? Walk::into : Walk::past;
+      }
+      visit(node.leaf(), touches);
+      return Walk::past;
+    });
   });
   return turns;
 }

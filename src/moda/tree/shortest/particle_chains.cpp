@@ -49,33 +49,42 @@ void start_labels(ExecutionSpace const& space, ParticleChains<Real> const& chain
       });
 }
 
-/// Gives each node the label of its least-cost path: a node whose label has fallen offers it to
-/// each one that can step to it. The result does not depend on the order of the visits.
-template <class Real>
-void relax_labels(ExecutionSpace const& space, ParticleChains<Real> const& chains, Front& front)
+/// Offers the label of a node to each one that can step to it, and lists those that take it.
+template <class AnyFaces, class Real>
+KOKKOS_FORCEINLINE_FUNCTION void offer_label(AnyFaces const& faces,
+                                             ParticleChains<Real> const& chains, int place,
+                                             WorkList::Adder& next)
 {
   ParticleGraph<Real> const& graph = chains.graph;
+  Array<Real> const& labels = chains.tau;
+  Real const label = relaxed_load(labels(place));
+  Real const reach = graph.node_sets(graph.leaf_of(place)).reach;
+  graph.for_each_step(faces, place, [&](int other, Vec<Real> offset, Real its_reach) {
+    Real const current = relaxed_load(labels(other));
+    if (current <= label) { // No step costs less than nothing.
+      return;
+    }
+    Real const offer =
+        next_normal_up(chains.depth_by(other, chains.step(other, place, offset, its_reach, reach)));
+    if (offer < current && !chains.is_barred(faces, other, place)) {
+      Kokkos::atomic_fetch_min(&labels(other), offer);
+      next.add(other);
+    }
+  });
+}
+
+/// Gives each node the label of its least-cost path: a node whose label has fallen offers it
+/// again. The result does not depend on the order of the visits.
+template <class AnyFaces, class Real>
+void relax_labels(ExecutionSpace const& space, AnyFaces const& faces,
+                  ParticleChains<Real> const& chains, Front& front)
+{
   Array<Real> const labels = chains.tau;
   front.advance_lowest_first(
       space, "moda::tree::relax_labels",
       KOKKOS_LAMBDA(Index place) { return static_cast<double>(relaxed_load(labels(place))); },
-      KOKKOS_LAMBDA(Index index, WorkList::Adder & next) MODA_FLATTEN {
-        auto const place = static_cast<int>(index);
-        Real const label = relaxed_load(labels(place));
-        Real const reach = graph.node_sets(graph.leaf_of(place)).reach;
-        graph.for_each_step(place, [&](int other, Vec<Real> offset, Real its_reach) {
-          Real const current = relaxed_load(labels(other));
-          if (current <= label) { // No step costs less than nothing.
-            return;
-          }
-          Real const offer = next_normal_up(
-              chains.depth_by(other, chains.step(other, place, offset, its_reach, reach)));
-          if (offer < current && !chains.is_barred(other, place)) {
-            Kokkos::atomic_fetch_min(&labels(other), offer);
-            next.add(other);
-          }
-        });
-      });
+      KOKKOS_LAMBDA(Index index, WorkList::Adder & next)
+          MODA_FLATTEN { offer_label(faces, chains, static_cast<int>(index), next); });
 }
 
 /// The shorter steps that should replace a barred one are not always in the graph, so some nodes
@@ -93,18 +102,19 @@ void free_stranded(ExecutionSpace const& space, ParticleChains<Real> const& chai
         }
         chains.walls.is_stranded(place) = 1;
         WorkList::Adder next(first);
-        chains.graph.for_each_step(place, [&](int other, Vec<Real> /*offset*/, Real /*reach*/) {
-          if (chains.tau(other) < infinity<Real>) {
-            next.add(other);
-          }
-        });
+        chains.graph.for_each_step(chains.graph.tree.faces, place,
+                                   [&](int other, Vec<Real> /*offset*/, Real /*reach*/) {
+                                     if (chains.tau(other) < infinity<Real>) {
+                                       next.add(other);
+                                     }
+                                   });
       });
 }
 
 /// Of equally cheap steps the first wins. A particle whose label overflows steps to itself.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION TreeStep<Real> cheapest_step(ParticleChains<Real> const& chains,
-                                                         int place)
+template <class AnyFaces, class Real>
+KOKKOS_FORCEINLINE_FUNCTION TreeStep<Real>
+cheapest_step(AnyFaces const& faces, ParticleChains<Real> const& chains, int place)
 {
   ParticleGraph<Real> const& graph = chains.graph;
   NodeSet<Real> const& own = graph.node_sets(graph.leaf_of(place));
@@ -123,18 +133,42 @@ KOKKOS_FORCEINLINE_FUNCTION TreeStep<Real> cheapest_step(ParticleChains<Real> co
       cheapest = step;
     }
   }
-  graph.for_each_step(place, [&](int other, Vec<Real> offset, Real its_reach) {
+  graph.for_each_step(faces, place, [&](int other, Vec<Real> offset, Real its_reach) {
     if (chains.tau(other) >= chains.tau(place)) {
       return;
     }
     TreeStep<Real> const step = chains.step(place, other, offset, own.reach, its_reach);
     Real const total = chains.depth_by(place, step);
-    if (total < least && !chains.is_barred(place, other)) {
+    if (total < least && !chains.is_barred(faces, place, other)) {
       least = total;
       cheapest = step;
     }
   });
   return cheapest;
+}
+
+template <class AnyFaces, class Real>
+void relax_and_choose(ExecutionSpace const& space, AnyFaces const& faces,
+                      ParticleChains<Real> const& chains, Front& front)
+{
+  start_labels(space, chains, front.next());
+  relax_labels(space, faces, chains, front);
+  free_stranded(space, chains, front.next());
+  relax_labels(space, faces, chains, front);
+
+  fill(space, chains.first_predecessor, chains.nobody);
+  counted::parallel_for(
+      "moda::tree::choose_cheapest_step", chains.graph.tree.uneven_particles(space),
+      KOKKOS_LAMBDA(Index index) MODA_FLATTEN {
+        auto const place = static_cast<int>(index);
+        TreeStep<Real> const step = cheapest_step(faces, chains, place);
+        chains.steps(place) = step;
+        if (step.leaf != TreeStep<Real>::out) {
+          // The order of a list depends on the threads, but no depth depends on that order.
+          chains.next_predecessor(place) =
+              Kokkos::atomic_exchange(&chains.first_predecessor(step.leaf), place);
+        }
+      });
 }
 
 } // namespace
@@ -159,24 +193,13 @@ void take_cheapest_steps(ExecutionSpace const& space, ParticleChains<Real> const
 {
   choose_nodes_of_piles(space, chains);
   find_walls(space, chains.graph, chains.kappa, chains.walls);
-  start_labels(space, chains, front.next());
-  relax_labels(space, chains, front);
-  free_stranded(space, chains, front.next());
-  relax_labels(space, chains, front);
-
-  fill(space, chains.first_predecessor, chains.nobody);
-  counted::parallel_for(
-      "moda::tree::choose_cheapest_step", chains.graph.tree.uneven_particles(space),
-      KOKKOS_LAMBDA(Index index) MODA_FLATTEN {
-        auto const place = static_cast<int>(index);
-        TreeStep<Real> const step = cheapest_step(chains, place);
-        chains.steps(place) = step;
-        if (step.leaf != TreeStep<Real>::out) {
-          // The order of a list depends on the threads, but no depth depends on that order.
-          chains.next_predecessor(place) =
-              Kokkos::atomic_exchange(&chains.first_predecessor(step.leaf), place);
-        }
-      });
+  // An open box gets kernels of its own. One kernel for both would be too large to be inlined.
+  Faces<Real> const& faces = chains.graph.tree.faces;
+  if (faces.are_joined) {
+    relax_and_choose(space, faces, chains, front);
+  } else {
+    relax_and_choose(space, OpenFaces<Real>{}, chains, front);
+  }
 }
 
 template <class Real>

@@ -49,9 +49,10 @@ struct ParticleChains {
     return {to, factor * own, factor * next};
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION bool is_barred(int from, int to) const
+  template <class AnyFaces>
+  KOKKOS_FORCEINLINE_FUNCTION bool is_barred(AnyFaces const& faces, int from, int to) const
   {
-    return walls.bars(graph, kappa, from, to);
+    return walls.bars(faces, graph, kappa, from, to);
   }
 
   /// The step out of a particle that is masked, or has an exit.

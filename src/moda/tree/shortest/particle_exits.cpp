@@ -69,7 +69,7 @@ struct FindParticleExits {
         add(n, faces.image_near(offset, radius * ways[n]));
       }
     };
-    graph.for_each_step(place, [&](int /*other*/, Vec<Real> offset, Real /*its_reach*/) {
+    graph.for_each_step(faces, place, [&](int /*other*/, Vec<Real> offset, Real /*its_reach*/) {
       if (squared(offset) > radius * radius) {
         return;
       }

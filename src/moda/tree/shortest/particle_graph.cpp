@@ -26,13 +26,15 @@ KOKKOS_FUNCTION Real squared_limit(Tree<Real> const& tree, NodeSet<Real> const& 
 {
   Real const reach = max(a.reach, b.reach);
   Real closest = infinity<Real>;
-  for (int from = a.begin; from < a.end && closest > reach * reach; ++from) {
-    for (int to = b.begin; to < b.end; ++to) {
-      closest =
-          min(tree.faces.squared_distance(tree.members(from).position, tree.members(to).position),
-              closest);
+  tree.faces.specialised([&](auto const& faces) {
+    for (int from = a.begin; from < a.end && closest > reach * reach; ++from) {
+      for (int to = b.begin; to < b.end; ++to) {
+        closest =
+            min(faces.squared_distance(tree.members(from).position, tree.members(to).position),
+                closest);
+      }
     }
-  }
+  });
   // The floor keeps the steps the same whether or not a thread flushes denormal numbers.
   return max(max(reach * reach, closest), clear_of_denormals<Real>);
 }

@@ -53,11 +53,11 @@ struct ParticleGraph {
   }
 
   /// Calls `visit(other place, offset to it, its reach)` for each step from a node. The steps are
-  /// symmetric, so they also lead to the node.
-  template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_each_step(int place, Visit const& visit) const
+  /// symmetric, so they also lead to the node. `faces` are the tree's, which may be specialised.
+  template <class AnyFaces, class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void for_each_step(AnyFaces const& faces, int place,
+                                                 Visit const& visit) const
   {
-    Faces<Real> const& faces = tree.faces;
     Vec<Real> const start = tree.members(place).position;
     auto const steps_into = [&](NodeSet<Real> const& set, Real squared_limit) {
       // Which particles are within reach is hard to predict, so they are found without a branch.

@@ -28,10 +28,10 @@ KOKKOS_FORCEINLINE_FUNCTION bool any_leaf_around(LeafGraph const& touching, int 
 /// The part of a step that is beyond the reach of both ends counts as a void, and costs nothing.
 /// This tells whether a particle lies in the ball around the void, which extends to half a reach
 /// from each end. A smaller ball would often fit between the particles.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION bool has_false_void(ParticleGraph<Real> const& graph, int from, int to)
+template <class AnyFaces, class Real>
+KOKKOS_FORCEINLINE_FUNCTION bool has_false_void(AnyFaces const& faces,
+                                                ParticleGraph<Real> const& graph, int from, int to)
 {
-  Faces<Real> const& faces = graph.tree.faces;
   int const leaf = graph.leaf_of(from);
   Vec<Real> const start = graph.tree.members(from).position;
   Vec<Real> const offset = faces.offset(start, graph.tree.members(to).position);
@@ -61,18 +61,20 @@ struct Walls {
   /// The particles from which all ways out are barred. They may take any step.
   Array<std::uint8_t> is_stranded;
 
-  KOKKOS_FORCEINLINE_FUNCTION bool bars(ParticleGraph<Real> const& graph, Array<Real> const& kappa,
-                                        int from, int to) const
+  template <class AnyFaces>
+  KOKKOS_FORCEINLINE_FUNCTION bool bars(AnyFaces const& faces, ParticleGraph<Real> const& graph,
+                                        Array<Real> const& kappa, int from, int to) const
   {
     if (is_stranded(from) != 0) {
       return false;
     }
-    return has_wall(graph, kappa, from, to) || has_false_void(graph, from, to);
+    return has_wall(faces, graph, kappa, from, to) || has_false_void(faces, graph, from, to);
   }
 
   /// A particle lies between the ends of a step if it is closer to both than they are to each
   /// other.
-  KOKKOS_FORCEINLINE_FUNCTION bool has_wall(ParticleGraph<Real> const& graph,
+  template <class AnyFaces>
+  KOKKOS_FORCEINLINE_FUNCTION bool has_wall(AnyFaces const& faces, ParticleGraph<Real> const& graph,
                                             Array<Real> const& kappa, int from, int to) const
   {
     auto const root = [&](int place) { return square_root(flushed<Real>(kappa(place))); };
@@ -82,7 +84,6 @@ struct Walls {
       return false;
     }
 
-    Faces<Real> const& faces = graph.tree.faces;
     Vec<Real> const start = graph.tree.members(from).position;
     Vec<Real> const end = graph.tree.members(to).position;
     // The margin keeps rounding from deciding about the points of a lattice that are just as far.

@@ -111,18 +111,20 @@ struct SearchLeaves {
         radius = grows ? radius + max(thickness, radius / 3) : radius;
       }
       radius = min(radius, limit);
-      squared_distance_to_candidate = search_balls(centre, radius * radius, goes_on, hit);
+      squared_distance_to_candidate = chains.tree.faces.specialised([&](auto const& faces) {
+        return search_balls(faces, centre, radius * radius, goes_on, hit);
+      });
     }
     return hit.leaf;
   }
 
   /// No smaller ball held a hit, so to search this ball is to search its outermost shell. It
   /// returns the least squared distance at which a hit can lie outside the ball.
-  KOKKOS_FORCEINLINE_FUNCTION Reals search_balls(Vec<Reals> const& centre, Reals squared_radius,
-                                                 typename L::Mask lanes,
+  template <class AnyFaces>
+  KOKKOS_FORCEINLINE_FUNCTION Reals search_balls(AnyFaces const& faces, Vec<Reals> const& centre,
+                                                 Reals squared_radius, typename L::Mask lanes,
                                                  Hit<Reals, Integers>& hit) const
   {
-    Faces<Real> const& faces = chains.tree.faces;
     Reals const squared_sample_size = sample_size * sample_size * squared_radius;
     Reals nearest_outside = L::all(infinity<Real>);
     // A lane that skips a node rests until the packet comes to the next node of its own walk.

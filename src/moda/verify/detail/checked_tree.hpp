@@ -219,21 +219,22 @@ public:
 private:
   double in_tree(int axis, double given) const { return rounded((given - origin_[axis]) / unit_); }
 
-  /// A particle's coordinate in the caller's units, wrapped as docs/tree.md says.
+  /// A particle's coordinate in the caller's units, between the faces of a periodic axis.
   double coordinate(int axis, int particle) const
   {
-    double x = coordinates_[axis][particle];
-    if (std::optional<PeriodicAxis> const& periodic = periodic_[axis]) {
-      double const low = periodic->low;
-      double const high = low + periodic->length;
-      if (x < low || x >= high) {
-        x -= std::floor((x - low) / periodic->length) * periodic->length;
-      }
-      if (x < low || x >= high) {
-        x = low;
-      }
+    double const given = coordinates_[axis][particle];
+    std::optional<PeriodicAxis> const& periodic = periodic_[axis];
+    return periodic ? wrapped(given, *periodic) : given;
+  }
+
+  /// This rounds as docs/tree.md says, since the solver cuts by the rounded positions.
+  MODA_OUT_OF_LINE static double wrapped(double x, PeriodicAxis const& axis)
+  {
+    double const high = axis.low + axis.length;
+    if (x < axis.low || x >= high) {
+      x -= std::floor((x - axis.low) / axis.length) * axis.length;
     }
-    return x;
+    return x >= axis.low && x < high ? x : axis.low;
   }
 
   /// Finds the box around the particles, and the axes along which they differ.

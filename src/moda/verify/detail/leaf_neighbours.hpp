@@ -105,11 +105,16 @@ private:
     return are_near(boxes_[a].inner, boxes_[b].inner, 1 - margin);
   }
 
+  MODA_OUT_OF_LINE double gap_to_image(Box const& a, Box const& b) const
+  {
+    return tree_.images().gaps(in_double(a), in_double(b)).largest();
+  }
+
   /// Whether the gap between two boxes is at most `factor` times a quarter of the narrowest side of
   /// either. If it holds, it also holds for any larger boxes.
   bool are_near(Box const& a, Box const& b, double factor) const
   {
-    double const gap = tree_.images().gaps(in_double(a), in_double(b)).largest();
+    double const gap = tree_.images().exist() ? gap_to_image(a, b) : a.gap(b);
     if (gap <= 0) {
       return true;
     }

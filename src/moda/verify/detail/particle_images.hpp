@@ -25,6 +25,9 @@ public:
 
   void add_axis(Axis const& axis) { axes_.push_back(axis); }
 
+  /// Whether any axis is periodic.
+  bool exist() const { return !axes_.empty(); }
+
   /// The periodic axes.
   std::vector<Axis> const& axes() const { return axes_; }
 
@@ -60,7 +63,7 @@ public:
 
   double distance(Position from, Position to) const
   {
-    if (axes_.empty()) {
+    if (!exist()) {
       return norm(to - from);
     }
     return norm(gaps({from, from}, {to, to}));

@@ -240,14 +240,19 @@ private:
       }
       Position const offset = tree_.position(other.place) - tree_.position(place);
       bool const must_be_near = other.is_certain && way.high < reach.low;
-      for (std::size_t n = 0; n < covers.size(); ++n) {
-        Interval const cover = tree_.images().axes().empty()
-                                   ? cover_by(offset, way, 0, ways_out_[n], reach)
-                                   : cover_by_image(offset, ways_out_[n], reach);
-        covers[n].high = std::max(covers[n].high, cover.high);
-        if (must_be_near) {
-          covers[n].low = std::max(covers[n].low, cover.low);
+      auto const add_covers = [&](auto const& cover_along) {
+        for (std::size_t n = 0; n < covers.size(); ++n) {
+          Interval const cover = cover_along(ways_out_[n]);
+          covers[n].high = std::max(covers[n].high, cover.high);
+          if (must_be_near) {
+            covers[n].low = std::max(covers[n].low, cover.low);
+          }
         }
+      };
+      if (tree_.images().exist()) {
+        add_covers([&](Position up) { return cover_by_image(offset, up, reach); });
+      } else {
+        add_covers([&](Position up) { return cover_by(offset, way, 0, up, reach); });
       }
     }
     Interval thinnest = covers.front();

@@ -50,7 +50,7 @@ public:
   /// Whether the cone may be empty that starts at `height` above a particle of the leaf.
   bool sees_out(int leaf, Position particle, double height, Position direction) const
   {
-    if (tree_.images().axes().empty()) {
+    if (!tree_.images().exist()) {
       return !cone_holds_particle(particle + height * direction, direction);
     }
     return !balls_hold_particle(leaf, particle, height, direction);
