@@ -140,7 +140,8 @@ def test_an_open_axis_is_still_joined_and_the_warnings_name_the_option(moda):
 
 
 @pytest.mark.parametrize(
-    ("problem", "axes"), [(("test1",), "0,1,2"), (("test2", "--dim", 2), "1"), (("collision",), "2")]
+    ("problem", "axes"),
+    [(("test1",), "0,1,2"), (("test2", "--dim", 2), "1"), (("collision",), "2")],
 )
 def test_a_problem_has_a_box_of_its_own(moda, problem, axes):
     report = moda.json("--problem", *problem, "--particles", "2e4", "--periodic", axes)

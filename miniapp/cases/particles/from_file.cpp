@@ -55,7 +55,7 @@ std::vector<T> kept_values(Snapshot const& snapshot, std::string const& key, Con
 }
 
 /// The solver wraps positions only after they are rounded, which costs digits to those far outside.
-/// Those within a period of the box are left to it, since it knows which axes are absent.
+/// Those near the box are left to it, since wrapping would tear up a plane that lies on a face.
 void move_near_box(std::vector<double>& values, moda::PeriodicAxis const& faces)
 {
   for (double& value : values) {

@@ -19,7 +19,10 @@ KOKKOS_INLINE_FUNCTION double kernel_volume(int dim)
   if (dim == 2) {
     return 1.570796; // pi / 2
   }
-  return dim == 1 ? 4.0 / 3 : 1;
+  if (dim == 1) {
+    return 4.0 / 3;
+  }
+  return 1;
 }
 
 /// The smoothing kernel is 1 - (r / radius)^2. A particle's own share belongs in the sum on a
