@@ -34,12 +34,12 @@ std::vector<std::string> metric_variables(Request const& request, MeshLayout con
           " datasets, but a mesh of ", count, " axes takes 1 factor, the ", count,
           " of the diagonal, or all ", count * (count + 1) / 2, " components");
 
-  constexpr int among_six[3][3] = {{0, 1, 2}, {1, 3, 4}, {2, 4, 5}};
   std::vector<std::string> variables(is_diagonal ? 3 : 6);
   auto name = names.begin();
   for (std::size_t row = 0; row < count; ++row) {
     for (std::size_t column = row; column < (is_diagonal ? row + 1 : count); ++column) {
-      variables[is_diagonal ? axes[row] : among_six[axes[row]][axes[column]]] = *name++;
+      variables[is_diagonal ? axes[row] : support::symmetric_place(axes[row], axes[column])] =
+          *name++;
     }
   }
   return variables;

@@ -94,8 +94,9 @@ double neutrinosphere_radius(MeshLayout const& layout, MeshFields<Real> const& f
       "moda::app::trapped_volume", support::Range(0, fields.span.count),
       KOKKOS_LAMBDA(Index n, double& sum) {
         if (is_leaf(fields.roles(n)) && fields.tau(bin, n) > neutrinosphere_depth) {
-          auto const [low, high] = cell_at(fields.span.first + n);
-          sum += first(low.x, high.x) * second(low.y, high.y) * third(low.z, high.z);
+          support::Bounds<double> const cell = cell_at(fields.span.first + n);
+          sum += first(cell.low.x, cell.high.x) * second(cell.low.y, cell.high.y) *
+                 third(cell.low.z, cell.high.z);
         }
       },
       volume);

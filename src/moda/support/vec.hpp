@@ -89,6 +89,13 @@ KOKKOS_FORCEINLINE_FUNCTION Vec<Values> select(Mask condition, Vec<Values> const
   return {condition ? a.x : b.x, condition ? a.y : b.y, condition ? a.z : b.z};
 }
 
+/// The place of an entry of a symmetric matrix among 00, 01, 02, 11, 12 and 22.
+inline int symmetric_place(int row, int column)
+{
+  constexpr int places[3][3] = {{0, 1, 2}, {1, 3, 4}, {2, 4, 5}};
+  return places[row][column];
+}
+
 /// A box with faces along the axes.
 template <class Real>
 struct Bounds {

@@ -24,7 +24,7 @@ struct VisitCell {
   Visit visit;
   typename Grid::Numbering numbering;
 
-  KOKKOS_FORCEINLINE_FUNCTION void operator()(Index node, WorkList::Adder& next) const
+  MODA_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(Index node, WorkList::Adder& next) const
   {
     visit(numbering.cell_of(node), CellList<Grid>{next, numbering});
   }

@@ -38,16 +38,17 @@ void find_lower_sides(ExecutionSpace const& space, Stencil<Grid> const& grid,
 
 /// Whether a cell has yet to hear from a side that lay lower before. Until then, any depth that it
 /// could get would probably not last.
-template <class Grid, class Centre>
-KOKKOS_INLINE_FUNCTION bool should_wait(Stencil<Grid> const& grid, Centre const& centre,
+template <class Grid, class AnyCentre>
+KOKKOS_INLINE_FUNCTION bool should_wait(Stencil<Grid> const& grid, AnyCentre const& centre,
                                         int lower_sides)
 {
-  for (int const side : SetBits{static_cast<Word>(lower_sides)}) {
-    if (grid.depth(grid.neighbour_on(centre, side)) == unknown<typename Grid::Real>) {
-      return true;
+  bool waits = false;
+  grid.for_each_side(centre, [&](int side, typename Grid::Cell neighbour) {
+    if (has_bit(lower_sides, side) && grid.depth(neighbour) == unknown<typename Grid::Real>) {
+      waits = true;
     }
-  }
-  return false;
+  });
+  return waits;
 }
 
 /// One pass of the scheme, in which the costs of each cell's edges are multiplied by its `stretch`.

@@ -231,12 +231,24 @@ private:
   }
 };
 
+/// Left alone, GCC would call the body's inner lambdas for each step and each sample.
+template <class Body>
+struct Flattened {
+  Body body;
+
+  MODA_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(Index cell) const
+  {
+    body(static_cast<int>(cell));
+  }
+};
+
 /// A CPU thread takes a few pages at a time. Cells differ in their cost, and many have none.
 template <class Real, class Body>
 void for_each_cell(std::string const& label, ExecutionSpace const& space, Mesh<Real> const& mesh,
                    Body const& body)
 {
-  counted::parallel_for(label, in_chunks(space, mesh.space.size(), tuning().mesh_chunk), body);
+  counted::parallel_for(label, in_chunks(space, mesh.space.size(), tuning().mesh_chunk),
+                        Flattened<Body>{body});
 }
 
 template <class Real, class Body>

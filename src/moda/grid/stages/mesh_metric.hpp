@@ -11,8 +11,7 @@ inline constexpr int metric_pairs[6][2] = {{0, 0}, {1, 1}, {2, 2}, {1, 2}, {0, 2
 /// The place of a component among the three or the six that the caller gives.
 inline int callers_component(int first_axis, int second_axis, int components)
 {
-  constexpr int among_six[3][3] = {{0, 1, 2}, {1, 3, 4}, {2, 4, 5}};
-  return components == 3 ? first_axis : among_six[first_axis][second_axis];
+  return components == 3 ? first_axis : symmetric_place(first_axis, second_axis);
 }
 
 /// Divides one number of each leaf's metric by the scale factors of its two components.

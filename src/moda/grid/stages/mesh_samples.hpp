@@ -43,7 +43,8 @@ KOKKOS_FORCEINLINE_FUNCTION void for_each_sample(Mesh<Real> const& mesh, Shells<
     double const radius = shell.radius * mesh.widths_of(cell).largest();
     for (int sample = shell.begin; sample < shell.end; ++sample) {
       Vector const point = radius * shells.samples(sample).direction.template as<double>();
-      int const found = locator.cell_at(frame.from_proper(point));
+      int const found =
+          locator.cell_at(mesh.metric.components == 0 ? point : frame.from_proper(point));
       visit(sample, found != none ? free_path(found) : outside_free_path<Real>);
     }
     return;

@@ -87,10 +87,9 @@ Array<std::uint8_t> find_level_borders(ExecutionSpace const& space, Mesh<Real> c
       "moda::mesh::find_level_borders", space, mesh, KOKKOS_LAMBDA(int cell) {
         bool has_only_peers = true;
         if (neighbours.presence(cell) == Presence::leaf) {
-          neighbours.for_each_touching(neighbours.home_of(cell),
-                                       [&](Cell /*offset*/, int /*leaf*/, bool is_peer) {
-                                         has_only_peers = has_only_peers && is_peer;
-                                       });
+          neighbours.for_each_touching(neighbours.home_of(cell), [&](int /*leaf*/, bool is_peer) {
+            has_only_peers = has_only_peers && is_peer;
+          });
         }
         touches(cell) = static_cast<std::uint8_t>(!has_only_peers);
       });

@@ -24,6 +24,26 @@ struct EdgeEnd {
   bool escapes = false;
 };
 
+/// A leaf with the cells on its sides, which a visit needs several times.
+struct Centre : Home {
+  /// It is `none` beyond the mesh.
+  int beside[cell_sides];
+  /// A side has its bit set if the leaves there are coarser or finer.
+  unsigned other_levels;
+
+  KOKKOS_FORCEINLINE_FUNCTION bool has_other_level(int side) const
+  {
+    return has_bit(other_levels, side);
+  }
+};
+
+/// The offset to one side. The kernels' axes of a mesh keep the caller's order.
+KOKKOS_FORCEINLINE_FUNCTION Cell way_to(int side)
+{
+  int const way = side % 2 == 0 ? -1 : 1;
+  return {side / 2 == 0 ? way : 0, side / 2 == 1 ? way : 0, side / 2 == 2 ? way : 0};
+}
+
 /// The escape cells around a leaf, as `find_crossing` reads them. A cell is an offset from the
 /// leaf.
 template <class Real>
@@ -61,43 +81,50 @@ struct Stencil<Mesh<Real>> : Mesh<Real> {
   KOKKOS_FORCEINLINE_FUNCTION Real depth(int cell) const { return relaxed_load(tau(cell)); }
   KOKKOS_FORCEINLINE_FUNCTION Real depth(Home const& home) const { return depth(home.cell); }
 
-  KOKKOS_FORCEINLINE_FUNCTION Home centred_on(int cell) const { return space.home_of(cell); }
-
-  KOKKOS_FORCEINLINE_FUNCTION int neighbour_on(Home const& home, int side) const
+  KOKKOS_FORCEINLINE_FUNCTION Centre centred_on(int cell) const
   {
-    Step<Real> const& step = step_to_side(*this, side);
-    int const cell = step.is_allowed() ? space.cell_beside(home, step.offset) : none;
-    if (cell == none || space.is_peer(home, step.offset, cell)) {
-      return cell;
+    Centre centre{space.home_of(cell), {}, 0};
+    MODA_UNROLL
+    for (int side = 0; side < cell_sides; ++side) {
+      Offset const way = way_to(side);
+      int const beside = dot(way, space.axes) != 0 ? space.cell_beside(centre, way) : none;
+      centre.beside[side] = beside;
+      if (beside != none && !space.is_peer(centre, way, beside)) {
+        centre.other_levels |= 1U << side;
+      }
     }
-    return between_levels(home, step.offset).leaf;
+    return centre;
   }
 
   template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_each_side(Home const& home, Visit const& visit) const
+  KOKKOS_FORCEINLINE_FUNCTION void for_each_side(Centre const& centre, Visit const& visit) const
   {
+    MODA_UNROLL
     for (int side = 0; side < cell_sides; ++side) {
-      if (int const neighbour = neighbour_on(home, side); neighbour != none) {
-        visit(side, neighbour);
+      if (centre.has_other_level(side)) {
+        visit(side, lowest_leaf(centre, way_to(side)));
+      } else if (centre.beside[side] != none) {
+        visit(side, centre.beside[side]);
       }
     }
   }
 
   template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_each_dependent(Home const& home, Visit const& visit) const
+  KOKKOS_FORCEINLINE_FUNCTION void for_each_dependent(Centre const& centre,
+                                                      Visit const& visit) const
   {
-    if (this->is_refined && touches_other_level(home.cell) != 0) {
-      space.for_each_touching(home, [&](Offset offset, int leaf, bool is_peer) {
-        if (!is_peer || dot(offset, offset) == 1) {
+    MODA_UNROLL
+    for (int side = 0; side < cell_sides; ++side) {
+      if (centre.beside[side] != none && !centre.has_other_level(side)) {
+        visit(centre.beside[side]);
+      }
+    }
+    if (this->is_refined && touches_other_level(centre.cell) != 0) {
+      space.for_each_touching(centre, [&](int leaf, bool is_peer) {
+        if (!is_peer) {
           visit(leaf);
         }
       });
-      return;
-    }
-    for (int s = 0; s < this->steps.extent_int(0); ++s) {
-      if (int const leaf = space.cell_beside(home, this->steps(s).offset); leaf != none) {
-        visit(leaf);
-      }
     }
   }
 
@@ -112,21 +139,59 @@ struct Stencil<Mesh<Real>> : Mesh<Real> {
     }
   }
 
-  KOKKOS_FORCEINLINE_FUNCTION EdgeEnd<Real> end_of_edge(Home const& home, int side) const
+  KOKKOS_FORCEINLINE_FUNCTION EdgeEnd<Real> end_of_edge(Centre const& centre, int side) const
   {
-    Step<Real> const& step = step_to_side(*this, side);
-    int const cell = step.is_allowed() ? space.cell_beside(home, step.offset) : none;
+    int const cell = centre.beside[side];
+    if (centre.has_other_level(side)) {
+      return between_levels(centre, way_to(side));
+    }
     if (cell == none) {
       return {};
     }
-    if (!space.is_peer(home, step.offset, cell)) {
-      return between_levels(home, step.offset);
-    }
-    return {cell, 0, flushed<Real>(kappa(cell)), this->weight_of(home, step, cell, true),
-            this->escapes(cell)};
+    Real const weight = this->weight_of(centre, step_to_side(*this, side), cell, true);
+    return {cell, 0, flushed<Real>(kappa(cell)), weight, this->escapes(cell)};
   }
 
 private:
+  /// Calls `visit(offset, leaf)` for the leaves between which an edge to another level ends. They
+  /// are the finer ones across the face, or else the coarser one there and up to three beside it.
+  template <class Visit>
+  KOKKOS_FORCEINLINE_FUNCTION void for_each_leaf_across(Home const& home, Offset way,
+                                                        Visit const& visit) const
+  {
+    // A cell lies in the half of its parent that is nearer to one of the parent's neighbours.
+    Offset const outward = 2 * corner_of(octant_of(home.index)) - Offset{1, 1, 1};
+    int const sideways = octant_of(space.axes) & ~octant_of(way);
+    bool has_finer = false;
+    for (int octant = 0; octant < 8 && !has_finer; ++octant) {
+      if ((octant & ~sideways) != 0) {
+        continue;
+      }
+      Offset const offset = way + corner_of(octant) * outward;
+      space.for_each_leaf_at(home, offset, [&](int leaf, bool /*is_peer*/) {
+        bool const is_coarser = space.page_of(leaf).level < home.level;
+        if (octant == 0) {
+          has_finer = !is_coarser;
+        }
+        if (octant == 0 || is_coarser) {
+          visit(offset, leaf);
+        }
+      });
+    }
+  }
+
+  /// Of those leaves, the one that lay lowest in the pass before.
+  MODA_OUT_OF_LINE KOKKOS_FUNCTION int lowest_leaf(Home const& home, Offset way) const
+  {
+    int lowest = none;
+    for_each_leaf_across(home, way, [&](Offset /*offset*/, int leaf) {
+      if (lowest == none || earlier(leaf) < earlier(lowest)) {
+        lowest = leaf;
+      }
+    });
+    return lowest;
+  }
+
   /// The end of an edge on a side at which the leaves are coarser or finer.
   MODA_OUT_OF_LINE KOKKOS_FUNCTION EdgeEnd<Real> between_levels(Home const& home, Offset way) const
   {
@@ -138,19 +203,14 @@ private:
     double depth = 0;
     double opacity = 0;
     double length = 0;
-    space.for_each_touching_side(home, way, [&](Offset offset, int leaf) {
-      double const share = share_of(home, way, offset, leaf);
-      // A leaf across the face counts as the lowest even without a share, since it may be the only
-      // way out.
-      if (share == 0 && !(offset == way)) {
-        return;
-      }
+    for_each_leaf_across(home, way, [&](Offset offset, int leaf) {
+      // A leaf may be the lowest even without a share, since it may be the only way out.
       if (end.leaf == none || earlier(leaf) < earlier(end.leaf)) {
         end.leaf = leaf;
       }
-      end.escapes = end.escapes && this->escapes(leaf);
-      if (share > 0) {
+      if (double const share = share_of(home, way, offset, leaf); share > 0) {
         Site const there = space.site_of(leaf, space.turns_of(home, offset));
+        end.escapes = end.escapes && this->escapes(leaf);
         shares += share;
         depth += share * earlier(leaf);
         opacity += share * flushed<Real>(kappa(leaf));
@@ -170,9 +230,6 @@ private:
                                               int leaf) const
   {
     int const finer = space.page_of(leaf).level - home.level;
-    if (finer >= 0 && !(offset == way)) {
-      return 0; // It lies round a corner of the levels.
-    }
     // Where the centre of a cell lies within it, and the home's width in those of the leaf.
     double const centre = space.root_faces.k.is_vertex_centred ? 0 : 0.5;
     double const width = finer >= 0 ? 1 << finer : 1.0 / (1 << -finer);
@@ -193,7 +250,7 @@ private:
 
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION Edge<Real> edge_on_side(Stencil<Mesh<Real>> const& mesh,
-                                                    Home const& home, int side, Real stretch,
+                                                    Centre const& home, int side, Real stretch,
                                                     Real& depth_by_face)
 {
   EdgeEnd<Real> const end = mesh.end_of_edge(home, side);
@@ -206,7 +263,7 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Real> edge_on_side(Stencil<Mesh<Real>> const& m
     return make_edge(depth, end.weight, stretch, own + end.opacity);
   }
   // The surface is found in the cell's own widths.
-  Cell const way = step_to_side(mesh, side).offset;
+  Cell const way = way_to(side);
   Vector const widths = mesh.widths_of(home.cell);
   double const width = magnitude(dot(widths, mesh.space.in_components(way)));
   auto const is_narrower = [&](double other) { return other > 0 && other < 0.99 * width; };
@@ -220,18 +277,17 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Real> edge_on_side(Stencil<Mesh<Real>> const& m
 /// There is none unless all three cells are leaves of one level.
 template <class Real>
 KOKKOS_FORCEINLINE_FUNCTION EdgeBehind<Real> edge_behind(Stencil<Mesh<Real>> const& mesh,
-                                                         Home const& home, int side)
+                                                         Centre const& home, int side)
 {
   EdgeBehind<Real> const missing{no_edge<Real>(), 0};
   Step<Real> const& step = step_to_side(mesh, side);
-  if (!step.is_allowed()) {
+  int const near = home.beside[side];
+  if (near == none || home.has_other_level(side)) {
     return missing;
   }
   MeshSpace const& space = mesh.space;
-  int const near = space.cell_beside(home, step.offset);
   int const far = space.cell_beside(home, 2 * step.offset);
-  if (!space.is_peer(home, step.offset, near) || !space.is_peer(home, 2 * step.offset, far) ||
-      mesh.escapes(far)) {
+  if (!space.is_peer(home, 2 * step.offset, far) || mesh.escapes(far)) {
     return missing;
   }
   Real const near_weight = mesh.weight_of(home, step, near, true);

@@ -23,18 +23,14 @@ struct Stencil<UniformGrid<Real>> : UniformGrid<Real> {
   /// What the functions below need to know of a cell.
   KOKKOS_FORCEINLINE_FUNCTION Cell centred_on(Cell cell) const { return cell; }
 
-  /// The cell on which the edge of a side depends. There must be one.
-  KOKKOS_FORCEINLINE_FUNCTION Cell neighbour_on(Cell cell, int side) const
-  {
-    return cell + step_to_side(*this, side).offset;
-  }
-
-  /// Calls `visit(side, neighbour)` for each side that has an edge.
+  /// Calls `visit(side, neighbour)` for each side that has an edge, with the cell on which that
+  /// depends.
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_each_side(Cell cell, Visit const& visit) const
   {
     for (int side = 0; side < cell_sides; ++side) {
-      if (Cell const neighbour = neighbour_on(cell, side); contains(this->size, neighbour)) {
+      if (Cell const neighbour = cell + step_to_side(*this, side).offset;
+          contains(this->size, neighbour)) {
         visit(side, neighbour);
       }
     }

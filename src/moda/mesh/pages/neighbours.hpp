@@ -72,22 +72,19 @@ struct Neighbours : Pages {
     }
   }
 
-  /// Calls `visit(offset, leaf, is_peer)` for each leaf that touches the home.
+  /// The same for all steps to a touching cell.
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_each_touching(Home const& home, Visit const& visit) const
   {
-    for_each_touching_between(home, -1 * axes, axes, visit);
-  }
-
-  /// Calls `visit(offset, leaf)` for those on the side to which a step along one axis leads.
-  template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_each_touching_side(Home const& home, Cell way,
-                                                          Visit const& visit) const
-  {
-    Cell const across = axes - way * way;
-    for_each_touching_between(
-        home, way - across, way + across,
-        [&](Cell offset, int leaf, bool /*is_peer*/) { visit(offset, leaf); });
+    for (int i = -axes.i; i <= axes.i; ++i) {
+      for (int j = -axes.j; j <= axes.j; ++j) {
+        for (int k = -axes.k; k <= axes.k; ++k) {
+          if (i != 0 || j != 0 || k != 0) {
+            for_each_leaf_at(home, {i, j, k}, visit);
+          }
+        }
+      }
+    }
   }
 
   /// The periodic faces that a step crosses: 1 on an axis if it crosses the high one, and -1 if
@@ -106,23 +103,6 @@ struct Neighbours : Pages {
   }
 
 private:
-  template <class Visit>
-  KOKKOS_FORCEINLINE_FUNCTION void for_each_touching_between(Home const& home, Cell low, Cell high,
-                                                             Visit const& visit) const
-  {
-    for (int i = low.i; i <= high.i; ++i) {
-      for (int j = low.j; j <= high.j; ++j) {
-        for (int k = low.k; k <= high.k; ++k) {
-          Cell const offset{i, j, k};
-          if (dot(offset, offset) != 0) {
-            for_each_leaf_at(home, offset,
-                             [&](int leaf, bool is_peer) { visit(offset, leaf, is_peer); });
-          }
-        }
-      }
-    }
-  }
-
   KOKKOS_FORCEINLINE_FUNCTION bool crosses_pole(Home const& home, Cell offset) const
   {
     int const end = dot(poles.polar, home.index + offset);

@@ -63,11 +63,15 @@ KOKKOS_FORCEINLINE_FUNCTION int packed(Cell cell)
   return cell.i * (1 << 20) + cell.j * (1 << 10) + cell.k;
 }
 
-/// Takes the lowest three bits of each packed index, and joins them to a number of nine bits.
-KOKKOS_FORCEINLINE_FUNCTION int joined_low_bits(int indices)
+/// Takes three bits of each packed index, from the bit `First` on, and joins them to a number of
+/// nine bits. The product is the sum of three shifted copies, each of which brings one index to its
+/// place at the top of the word. No other bits of the copies overlap or carry into those.
+template <int First = 0>
+KOKKOS_FORCEINLINE_FUNCTION int joined_bits(int indices)
 {
-  int const low_bits = indices & packed({7, 7, 7});
-  return (low_bits | low_bits >> 7 | low_bits >> 14) & 511;
+  constexpr unsigned shifts = (1U << 23 | 1U << 16 | 1U << 9) >> First;
+  return static_cast<int>(static_cast<unsigned>(indices & packed({7, 7, 7}) << First) * shifts >>
+                          23);
 }
 
 /// The number of a cell within its page.
@@ -111,7 +115,7 @@ struct Place {
 
   KOKKOS_FORCEINLINE_FUNCTION WindowEntry entry_at(int packed_offset) const
   {
-    return window[joined_low_bits((in_window + packed_offset) >> page_bits)];
+    return window[joined_bits<page_bits>(in_window + packed_offset)];
   }
 
   /// The cell at an offset that stays within the mesh and the window, or the coarser one there.
@@ -119,7 +123,7 @@ struct Place {
   {
     WindowEntry const entry = entry_at(packed_offset);
     int const in_page = (in_window + packed_offset) & packed({7, 7, 7});
-    return entry.first_cell + joined_low_bits(in_page >> entry.shift);
+    return entry.first_cell + joined_bits(in_page >> entry.shift);
   }
 };
 

@@ -154,8 +154,7 @@ struct MeshSpace : Neighbours {
       return centre + d;
     }
     // Angles are found as differences from the cell's own, for which single precision will do.
-    auto const angle = [](double x, double y) {
-      double const scale = 1 / max(max(magnitude(x), magnitude(y)), smallest<double>);
+    auto const angle = [scale = 1 / centre.x](double x, double y) {
       return double{angle_of(static_cast<float>(scale * x), static_cast<float>(scale * y))};
     };
     double const radial = centre.x + d.x;
