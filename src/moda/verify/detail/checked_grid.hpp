@@ -157,17 +157,22 @@ inline Cells with_masked_halo(CheckedGrid const& grid)
 /// The error that underflow can leave in a depth, since any thread may flush denormal numbers to
 /// zero. Such a thread loses the denormal opacities along a path. It also loses denormal terms of a
 /// sum, which count until the sum is 1 / epsilon times as large, and the eikonal scheme charges a
-/// few times that much for a step through a vacuum.
+/// few times that much for a step through a vacuum. `sides` are the lengths of the grid's axes.
+template <class Real>
+double underflow_of(support::PerAxis<double> const& sides)
+{
+  using Limits = std::numeric_limits<Real>;
+  double const least = Limits::min();
+  double const lost_across_grid = least * sides[0] + least * sides[1] + least * sides[2];
+  return 16 * (lost_across_grid + least / Limits::epsilon());
+}
+
 template <class Real>
 double underflow_of(CheckedGrid const& grid)
 {
-  using Limits = std::numeric_limits<Real>;
   Cell const size = grid.cells.whole;
-  double const least = Limits::min();
-  double const lost_across_grid = least * grid.spacing[0] * size.i +
-                                  least * grid.spacing[1] * size.j +
-                                  least * grid.spacing[2] * size.k;
-  return 16 * (lost_across_grid + least / Limits::epsilon());
+  return underflow_of<Real>(support::PerAxis<double>{
+      grid.spacing[0] * size.i, grid.spacing[1] * size.j, grid.spacing[2] * size.k});
 }
 
 /// Adds a fault, unless no cell has it.

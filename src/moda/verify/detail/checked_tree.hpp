@@ -9,6 +9,7 @@
 #include <moda/support/vec.hpp>
 #include <moda/tree/particles.hpp>
 #include <moda/verify/detail/host_list.hpp>
+#include <moda/verify/detail/interval.hpp>
 #include <moda/verify/detail/particle_images.hpp>
 
 #include <algorithm>
@@ -16,13 +17,6 @@
 #include <vector>
 
 namespace moda::verify::detail {
-
-/// The least and the most that a value can be.
-struct Interval {
-  double low, high;
-
-  bool holds(double value) const { return value >= low && value <= high; }
-};
 
 template <class Real>
 support::Bounds<double> in_double(support::Bounds<Real> const& box)
@@ -48,17 +42,6 @@ struct StepEnd {
   /// The number of particles that the opacity is the mean of.
   int particles;
 };
-
-/// The instance whose threads run a check: the given one, unless that is a device's.
-template <class Space>
-auto host_instance([[maybe_unused]] Space const& space)
-{
-  if constexpr (support::on_device) {
-    return Kokkos::DefaultHostExecutionSpace{};
-  } else {
-    return space;
-  }
-}
 
 /// A place is an index into the particles as the paths order them, leaf by leaf.
 template <class Real>

@@ -2,9 +2,14 @@
 // it.
 #pragma once
 
-#include <moda/verify/detail/checked_grid.hpp>
+#include <moda/support/cell.hpp>
+#include <moda/support/numbers.hpp>
+
+#include <cstdint>
 
 namespace moda::verify::detail {
+
+using support::Cell;
 
 /// The cells from -1 to 1 on each axis around a cell.
 inline constexpr int block_cells = 3 * 3 * 3;
@@ -19,23 +24,27 @@ KOKKOS_INLINE_FUNCTION int axes_off_centre(Cell offset)
   return offset.i * offset.i + offset.j * offset.j + offset.k * offset.k;
 }
 
-/// Behind a mirror or a periodic face the image counts, and beyond any other face the nearest cell.
-KOKKOS_INLINE_FUNCTION bool nearest_escapes(Cells const& cells, Cell cell)
-{
-  using support::clamp;
-  cell = cells.image(cell);
-  return cells.escapes({clamp(cell.i, 0, cells.held.i - 1), clamp(cell.j, 0, cells.held.j - 1),
-                        clamp(cell.k, 0, cells.held.k - 1)});
-}
+/// Which of those cells escape. Behind a mirror or a periodic face the image counts, and beyond any
+/// other face the nearest cell.
+class EscapesAround {
+public:
+  KOKKOS_FUNCTION void add(Cell offset) { bits_ |= bit_of(offset); }
+  KOKKOS_FUNCTION bool has(Cell offset) const { return (bits_ & bit_of(offset)) != 0; }
 
-/// Whether the cells around `centre` that are of its own kind, escaping or not, form a box that
+private:
+  KOKKOS_FUNCTION static std::uint32_t bit_of(Cell offset)
+  {
+    return std::uint32_t{1} << flatten(Cell{3, 3, 3}, offset + Cell{1, 1, 1});
+  }
+
+  std::uint32_t bits_ = 0;
+};
+
+/// Whether the cells around a cell that are of its own kind, escaping or not, form a box that
 /// ends on two or more sides of it. That holds at edges and corners, and in slabs and channels.
-KOKKOS_INLINE_FUNCTION bool lies_at_edge_of_box(Cells const& cells, Cell centre)
+KOKKOS_INLINE_FUNCTION bool lies_at_edge_of_box(EscapesAround escapes)
 {
-  bool const kind = cells.escapes(centre);
-  auto const is_alike = [&](Cell offset) {
-    return nearest_escapes(cells, centre + offset) == kind;
-  };
+  auto const is_alike = [&](Cell offset) { return escapes.has(offset) == escapes.has({0, 0, 0}); };
   int ends = 0;
   for (int number = 0; number < block_cells; ++number) {
     // A cell is in a box if its projections onto the three axes through the centre are.
@@ -53,12 +62,12 @@ KOKKOS_INLINE_FUNCTION bool lies_at_edge_of_box(Cells const& cells, Cell centre)
 
 /// The share of escape cells around a cell. The weight of a cell halves with each axis along which
 /// it lies off the centre.
-KOKKOS_INLINE_FUNCTION double escaping_share(Cells const& cells, Cell centre)
+KOKKOS_INLINE_FUNCTION double escaping_share(EscapesAround escapes)
 {
   int sum = 0;
   for (int number = 0; number < block_cells; ++number) {
     Cell const d = nth_of_block(number);
-    if (nearest_escapes(cells, centre + d)) {
+    if (escapes.has(d)) {
       sum += 8 >> axes_off_centre(d);
     }
   }
@@ -67,11 +76,11 @@ KOKKOS_INLINE_FUNCTION double escaping_share(Cells const& cells, Cell centre)
 
 /// The share of the step from `inside` to `outside` after which half of the cells around escape. It
 /// is at least a tenth, at most the whole step, and a half at a flat face.
-KOKKOS_INLINE_FUNCTION double share_to_smooth_surface(Cells const& cells, Cell inside, Cell outside)
+KOKKOS_INLINE_FUNCTION double share_to_smooth_surface(EscapesAround inside, EscapesAround outside)
 {
   constexpr double least_share = 0.1;
-  double const at_start = escaping_share(cells, inside);
-  double const at_end = escaping_share(cells, outside);
+  double const at_start = escaping_share(inside);
+  double const at_end = escaping_share(outside);
   if (at_start >= 0.5) {
     return least_share;
   }

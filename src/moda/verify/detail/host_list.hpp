@@ -1,9 +1,20 @@
-// Lets the check of particles read Views on the host.
+// Lets the checks of particles and meshes run on the host, and read Views there.
 #pragma once
 
 #include <moda/support/arrays.hpp>
 
 namespace moda::verify::detail {
+
+/// The instance whose threads run a check: the given one, unless that is a device's.
+template <class Space>
+auto host_instance([[maybe_unused]] Space const& space)
+{
+  if constexpr (support::on_device) {
+    return Kokkos::DefaultHostExecutionSpace{};
+  } else {
+    return space;
+  }
+}
 
 /// The values of a View of one axis and any stride, where the host can read them. On a CPU nothing
 /// is copied.

@@ -7,6 +7,10 @@
 
 namespace moda::verify::detail {
 
+/// A check follows a chain for at most this many cells, and then leaves its question open. In a
+/// long, thin grid it would otherwise take far longer than the solve.
+inline constexpr Index longest_walk = 1024;
+
 /// The watch sets a milestone after 1, 2, 4, 8, ... cells, and a walk on a loop must come back to
 /// one of them.
 class LoopWatch {

@@ -1,18 +1,11 @@
 // The shell search and the successor selection for one cell, written a second time from
 // docs/algorithm.md.
 //
-// The solver rounds, so a close decision may go either way. This search works in double precision,
-// bounds the error that the solver's precision can leave in each quantity, and takes both branches
-// of any decision that lies within its bound. The result is the set of steps that a correct solver
-// can choose, which nearly always has one member.
-//
-// One rounding changes a number by at most epsilon / 2. The bounds charge a whole epsilon for each,
-// which covers the same roundings in this search, and the terms of second order.
+// It takes both branches of any decision that rounding can turn. The result is the set of steps
+// that a correct solver can choose, which nearly always has one member.
 #pragma once
 
-#include <moda/verify/detail/shell_points.hpp>
-
-#include <limits>
+#include <moda/verify/detail/selection_rules.hpp>
 
 namespace moda::verify::detail {
 
@@ -82,28 +75,11 @@ public:
         points_(support::upload(grid.space, "moda::verify::shell_points", shells.all())),
         points_per_shell_(shells.per_shell()),
         cell_width_(static_cast<Real>(shells.widest_spacing())), f_dec_(grid.options.f_dec),
-        cos_limit_(grid.options.cos_limit)
+        cos_limit_(grid.options.cos_limit),
+        alignment_(cells.whole, grid.spacing, shells.widest_spacing())
   {
-    support::PerAxis<int> const extents{cells.whole.i, cells.whole.j, cells.whole.k};
-    for (int axis = 0; axis < 3; ++axis) {
-      if (extents[axis] > 1) {
-        cells_per_length_ =
-            cells_per_length_.with(axis, shells.widest_spacing() / grid.spacing[axis]);
-      }
-    }
-    // Long cells have their angles measured in space, so their steps are scaled in place of the
-    // direction.
-    if (cells_per_length_.largest() > 2.02) {
-      for (int axis = 0; axis < 3; ++axis) {
-        if (extents[axis] > 1) {
-          step_widths_ = step_widths_.with(axis, 1 / cells_per_length_[axis]);
-          cells_per_length_ = cells_per_length_.with(axis, 1);
-        }
-      }
-      // The solver then compares squares of projections, which take up to 17 roundings.
-      projection_roundings_ = 9;
-      // They also allow twice the angle between the mean and the clearest sample.
-      cos_limit_ = std::cos(std::min(2 * std::acos(cos_limit_), std::acos(-1.0)));
+    if (alignment_.has_long_cells()) {
+      cos_limit_ = cosine_of_twice_the_angle(cos_limit_);
     }
   }
 
@@ -113,12 +89,9 @@ public:
   KOKKOS_FUNCTION StepSet steps_from(Cell cell) const
   {
     double const own = opacity(cell);
-    if (own > most_opaque) {
+    if (own > Limits::most_opaque) {
       return StepSet::everything();
     }
-    // The solver rounds twice for each of two mean free paths, and twice to bring in f_dec.
-    double const threshold_error = 6 * epsilon;
-    double const threshold = f_dec_ * own;
 
     StepSet steps;
     for (int first = 0; first < points_.extent_int(0); first += points_per_shell_) {
@@ -126,13 +99,10 @@ public:
       for (int point = first; point < first + points_per_shell_; ++point) {
         least = support::min(opacity(cell + points_(point).offset), least);
       }
-      // This is Eq. (4). No rounding makes a hit of a sample that is as opaque as the cell.
-      bool const must_hit = least == outside || least < threshold * (1 - threshold_error);
-      bool const may_hit = least < own && least <= threshold * (1 + threshold_error);
-      if (must_hit || may_hit) {
-        add_ways_out(cell, sum_shell(cell, first, least), own, steps);
+      if (Limits::may_hit(least, own, f_dec_)) {
+        add_ways_out(cell, first, least, own, steps);
       }
-      if (must_hit) {
+      if (Limits::must_hit(least, own, f_dec_)) {
         return steps;
       }
     }
@@ -141,44 +111,24 @@ public:
   }
 
 private:
-  using Limits = std::numeric_limits<Real>;
-  static constexpr double epsilon = Limits::epsilon();
-
-  // Opacities are in units of one over the widest spacing.
-
-  /// Any lower opacity counts as this one.
-  static constexpr double vacuum = 0x1p24 / Limits::max();
-  /// The opacity of the escape cells, and of all that lies beyond the grid.
-  static constexpr double outside = vacuum / 4096;
-  /// Above this the difference of two mean free paths can underflow, so no bound holds.
-  static constexpr double most_opaque = Limits::epsilon() / Limits::min();
-
-  /// What a shell with a hit tells. Lengths are in units of its longest mean free path.
-  struct Hit {
-    /// The opacity of the clearest sample, and the unit vector toward it.
-    double least;
-    Vector toward_clearest;
-    /// The samples that tie for the clearest in any case, and those that can by rounding.
-    int sure_ties, possible_ties;
-    /// The sum of Eq. (8), and a bound on the length of its error.
-    Vector mean;
-    double mean_error;
-  };
+  using Limits = SearchLimits<Real>;
 
   KOKKOS_FUNCTION double opacity(Cell cell) const
   {
     Cell const image = cells_.image(cell);
     if (!contains(cells_.held, image) || cells_.escapes(image)) {
-      return outside;
+      return Limits::outside;
     }
-    return support::max(at(kappa_, image) * cell_width_, double{vacuum});
+    return support::max(at(kappa_, image) * cell_width_, double{Limits::vacuum});
   }
 
-  KOKKOS_FUNCTION Hit sum_shell(Cell cell, int first, double least) const
+  /// Sums the shell that starts at the point `first`, and chooses between its mean, its clearest
+  /// sample and no successor.
+  KOKKOS_FUNCTION void add_ways_out(Cell cell, int first, double least, double own,
+                                    StepSet& steps) const
   {
-    // Two mean free paths, each rounded twice, can come out equal if they are this close.
-    double const tie_error = 4 * epsilon;
-    Hit hit{least, {}, 0, 0, {}, 0};
+    Hit hit{0, 0, {}, 0, 1 - least / own, Limits::gain_error};
+    Vector toward_clearest{};
     double sum_of_weights = 0;
     for (int number = first; number < first + points_per_shell_; ++number) {
       ShellPoint const& point = points_(number);
@@ -187,49 +137,25 @@ private:
       hit.mean = hit.mean + weight * point.unit;
       sum_of_weights += weight;
       if (point.stands_for_sample && value == least) {
-        hit.toward_clearest = point.toward_cell;
+        toward_clearest = point.toward_cell;
         ++hit.sure_ties;
       }
-      if (point.stands_for_sample && value <= least * (1 + tie_error)) {
+      if (point.stands_for_sample && value <= least * (1 + Limits::tie_error)) {
         ++hit.possible_ties;
       }
     }
-    // A term is rounded four times before it is added, once in each addition, and up to four times
-    // as the sum is scaled. The terms cancel, so the error is relative to the sum of their lengths.
-    hit.mean_error = (4 + points_per_shell_ + 4) * epsilon * sum_of_weights;
-    return hit;
-  }
+    hit.mean_error = Limits::error_of_mean(points_per_shell_, sum_of_weights);
 
-  /// Chooses between the mean, the clearest sample and no successor.
-  KOKKOS_FUNCTION void add_ways_out(Cell cell, Hit const& hit, double own, StepSet& steps) const
-  {
-    double const length = norm(hit.mean);
-    bool may_take_mean = false;
-
-    if (hit.possible_ties > 1) {
-      // The mean cancels if it is shorter than a quarter of this gain for each tied sample. The
-      // gain has the four roundings of its mean free paths, and four from the comparison.
-      double const gain = 1 - hit.least / own;
-      double const gain_error = 8 * epsilon;
-      if (length - hit.mean_error < hit.possible_ties * (gain + gain_error) / 4) {
-        steps.add(no_successor);
-      }
-      int const fewest_ties = support::max(hit.sure_ties, 2);
-      may_take_mean = length + hit.mean_error >= fewest_ties * (gain - gain_error) / 4;
+    if (hit.may_tie_and_cancel()) {
+      steps.add(no_successor);
     }
-
+    bool may_take_mean = hit.may_tie_and_keep_mean();
     if (hit.sure_ties == 1) {
-      // Both terms carry the error of the mean. The ten roundings of the comparison add no more
-      // than a third such error.
-      double const agreement = dot(hit.mean, hit.toward_clearest) - cos_limit_ * length;
-      double const agreement_error = 3 * hit.mean_error;
-      if (agreement < agreement_error) {
-        // The unit vector is rounded once, and twice more on its way from lengths to cells.
-        add_aligned_steps(cell, hit.toward_clearest, 3 * epsilon, steps);
+      if (hit.may_disagree_with(toward_clearest, cos_limit_)) {
+        add_aligned_steps(cell, toward_clearest, Limits::unit_error, steps);
       }
-      may_take_mean = may_take_mean || agreement >= -agreement_error;
+      may_take_mean = may_take_mean || hit.may_agree_with(toward_clearest, cos_limit_);
     }
-
     if (may_take_mean) {
       add_aligned_steps(cell, hit.mean, hit.mean_error, steps);
     }
@@ -239,13 +165,11 @@ private:
   KOKKOS_FUNCTION void add_aligned_steps(Cell cell, Vector direction, double error,
                                          StepSet& steps) const
   {
-    Vector const in_cells = times_each(direction, cells_per_length_);
-    double const projection_error =
-        error * cells_per_length_.largest() + projection_roundings_ * epsilon * norm(in_cells);
+    double const projection_error = alignment_.projection_error(direction, error);
 
     double best = -support::infinity<double>;
     for (int number = 0; number < offset_count; ++number) {
-      best = support::max(projection(cell, number, in_cells), best);
+      best = support::max(projection(cell, number, direction), best);
     }
     // A step must make an acute angle with the direction.
     if (best <= projection_error) {
@@ -253,7 +177,7 @@ private:
     }
     double const needed = support::max(best - projection_error, 0.0) - projection_error;
     for (int number = 0; number < offset_count; ++number) {
-      if (projection(cell, number, in_cells) >= needed) {
+      if (projection(cell, number, direction) >= needed) {
         steps.add(number);
       }
     }
@@ -267,7 +191,7 @@ private:
     if (!is_step(step) || !contains(cells_.held, cells_.after(cell, step))) {
       return -support::infinity<double>;
     }
-    return dot(unit(times_each(as_vector(step), step_widths_)), direction);
+    return alignment_.projection(step, direction);
   }
 
   Cells cells_;
@@ -277,11 +201,7 @@ private:
   double cell_width_;
   double f_dec_;
   double cos_limit_;
-  /// This is zero on an axis of one cell.
-  Vector cells_per_length_{};
-  Vector step_widths_{1, 1, 1};
-  /// The roundings that the solver's own projections take.
-  double projection_roundings_ = 5;
+  StepAlignment<Real> alignment_;
 };
 
 } // namespace moda::verify::detail

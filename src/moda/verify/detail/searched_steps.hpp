@@ -6,10 +6,6 @@
 
 namespace moda::verify::detail {
 
-/// A check follows a chain for at most this many cells, and then leaves its question open. In a
-/// long, thin grid it would otherwise take far longer than the solve.
-inline constexpr Index longest_walk = 1024;
-
 /// Chains from nearby cells overlap, so this remembers the latest searches in a small hash table.
 template <class Real>
 class SearchedSteps {

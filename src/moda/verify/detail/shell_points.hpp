@@ -25,6 +25,41 @@ struct ShellPoint {
   Vector unit, toward_cell;
 };
 
+/// The points of a sphere, a circle or a line within the given axes. A point such as 3 cos(60
+/// degrees) lies half-way between two cells, so the order of the operations here and in ShellPoints
+/// is part of the definition of a shell.
+inline std::vector<support::Point> unit_vectors(std::vector<int> const& axes, int samples)
+{
+  if (axes.size() == 3) {
+    return support::thomson_points(samples);
+  }
+  std::vector<support::Point> units;
+  if (axes.size() == 2) {
+    double const full_turn = 2 * std::acos(-1.0);
+    for (int n = 0; n < samples; ++n) {
+      support::Point& unit = units.emplace_back();
+      unit[axes[0]] = std::cos(full_turn * n / samples);
+      unit[axes[1]] = std::sin(full_turn * n / samples);
+    }
+  } else {
+    for (double const sign : {1.0, -1.0}) {
+      units.emplace_back()[axes[0]] = sign;
+    }
+  }
+  return units;
+}
+
+inline int first_radius(Options const& options)
+{
+  return options.paper || options.max_radius == 1 ? 1 : 2;
+}
+
+inline int radius_after(int radius, Options const& options)
+{
+  radius += options.paper ? 1 : std::max(1, radius / 4);
+  return options.max_radius == 0 ? radius : std::min(radius, options.max_radius);
+}
+
 /// All shells of a search, on the host.
 class ShellPoints {
 public:
@@ -42,15 +77,12 @@ public:
     if (axes_.empty()) {
       return; // A lone cell escapes, and searches nothing.
     }
-    choose_unit_vectors(options.samples);
+    units_ = unit_vectors(axes_, options.samples);
 
-    int radius = options.paper || options.max_radius == 1 ? 1 : 2;
+    int radius = first_radius(options);
     add_shell(radius);
     while (radius != options.max_radius && !leaves_grid_ && !spans_closed_grid(radius)) {
-      radius += options.paper ? 1 : std::max(1, radius / 4);
-      if (options.max_radius != 0) {
-        radius = std::min(radius, options.max_radius);
-      }
+      radius = radius_after(radius, options);
       add_shell(radius);
     }
   }
@@ -63,27 +95,6 @@ public:
   double widest_spacing() const { return widest_spacing_; }
 
 private:
-  // A point such as 3 cos(60 degrees) lies half-way between two cells, so the order of the
-  // operations below is part of the definition of a shell.
-
-  void choose_unit_vectors(int samples)
-  {
-    if (axes_.size() == 3) {
-      units_ = support::thomson_points(samples);
-    } else if (axes_.size() == 2) {
-      double const full_turn = 2 * std::acos(-1.0);
-      for (int n = 0; n < samples; ++n) {
-        support::Point& unit = units_.emplace_back();
-        unit[axes_[0]] = std::cos(full_turn * n / samples);
-        unit[axes_[1]] = std::sin(full_turn * n / samples);
-      }
-    } else {
-      for (double const sign : {1.0, -1.0}) {
-        units_.emplace_back()[axes_[0]] = sign;
-      }
-    }
-  }
-
   /// A grid with no open face is searched until the radius reaches the length of its diagonal.
   bool spans_closed_grid(int radius) const
   {
