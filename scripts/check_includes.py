@@ -42,7 +42,8 @@ LIBRARY = {
     "tree": "core support tree/particles.hpp tree/stages",
     "mpi": "core support bins mesh mpi/block.hpp grid grid/detail",
     "physics": "core",
-    "verify": "core support grid/geometry.hpp tree/particles.hpp mpi/block.hpp",
+    "verify": "core support grid/geometry.hpp grid/mesh_geometry.hpp tree/particles.hpp "
+    "mpi/block.hpp",
     "io": "core support support/files grid/mesh_geometry.hpp",
     "io/formats": "core support support/files io io/detail",
     "io/formats/grids": "core support support/files io io/detail io/formats",

@@ -83,11 +83,12 @@ moda_public_headers(
 
 # The opacities and the checks need no solver. The checks name a rank's cells by mpi::Block, whose
 # header needs no MPI.
-target_sources(moda_grid PRIVATE moda/verify/grid.cpp moda/verify/particles.cpp)
+target_sources(moda_grid PRIVATE
+  moda/verify/grid.cpp moda/verify/mesh.cpp moda/verify/particles.cpp)
 moda_public_headers(
   moda/mpi/block.hpp
   moda/physics/neutrinos.hpp
-  moda/verify/faults.hpp moda/verify/grid.hpp moda/verify/particles.hpp)
+  moda/verify/faults.hpp moda/verify/grid.hpp moda/verify/mesh.hpp moda/verify/particles.hpp)
 
 # moda::moda adds the tree, which needs Kokkos Kernels.
 if(MODA_ENABLE_TREE)

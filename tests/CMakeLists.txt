@@ -47,6 +47,7 @@ moda_add_tests(moda_tests
   support/reference.cpp
   support/scene.cpp
   verify/grid_test.cpp
+  verify/mesh_test.cpp
   verify/search_test.cpp
   verify/slopes_test.cpp
 )

@@ -7,5 +7,6 @@
 #include <moda/rays/solver.hpp>
 #include <moda/tree/solver.hpp>
 #include <moda/verify/grid.hpp>
+#include <moda/verify/mesh.hpp>
 #include <moda/verify/particles.hpp>
 #include <moda/version.hpp>
