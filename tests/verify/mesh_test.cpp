@@ -172,12 +172,14 @@ MeshScene with_ball(MeshScene scene, double x = 0)
   return scene;
 }
 
-MeshScene box(Index cells)
+MeshScene cube(std::vector<double> const& faces)
 {
   MeshScene scene;
-  scene.geometry.faces.fill(even_faces(cells, -4, 4));
+  scene.geometry.faces = {faces, faces, faces};
   return scene;
 }
+
+MeshScene box(Index cells) { return cube(even_faces(cells, -4, 4)); }
 
 MeshScene octree(Index block)
 {
@@ -191,9 +193,7 @@ MeshScene octree(Index block)
 
 MeshScene stretched(Index cells)
 {
-  MeshScene scene;
-  scene.geometry.faces.fill(faces_of(cells, [](double u) { return std::sinh(4.2 * (u - 0.5)); }));
-  return scene;
+  return cube(faces_of(cells, [](double u) { return std::sinh(4.2 * (u - 0.5)); }));
 }
 
 MeshScene sphere(Index cells)

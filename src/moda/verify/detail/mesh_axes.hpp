@@ -16,7 +16,8 @@ inline int along(Cell cell, int axis) { return std::array{cell.i, cell.j, cell.k
 /// The offset of so many cells along one axis.
 inline Cell offset_along(int axis, int cells = 1)
 {
-  return cells * Cell{int{axis == 0}, int{axis == 1}, int{axis == 2}};
+  constexpr Cell units[] = {{1, 0, 0}, {0, 1, 0}, {0, 0, 1}};
+  return cells * units[axis];
 }
 
 /// A cell of one level, whether or not a block has it.

@@ -10,7 +10,7 @@ Faults check_depths(CheckedMesh<Real> const& mesh, Values<Real> const& tau)
 {
   // Threads may flush a denormal tau_boundary, or the denormal terms of a mean.
   double const underflow = mesh.underflow();
-  double const boundary = static_cast<Real>(mesh.options().tau_boundary);
+  auto const boundary = static_cast<Real>(mesh.options().tau_boundary);
   auto const floored = [&](double depth) { return std::max(depth, underflow); };
 
   Count out_of_range{0};

@@ -143,7 +143,10 @@ struct Located {
     double const flat = site.widths[component] * std::abs(site.scales[component]);
     double const stretch = metric.stretch(component);
     // Each face has the blur, and so has the distance from the axis, which scales an angle.
-    double const blur = (2 + site.widths[component] * int{site.scales[component] != 1}) * site.blur;
+    double blur = 2 * site.blur;
+    if (site.scales[component] != 1) {
+      blur += site.widths[component] * site.blur;
+    }
     return widened({flat * stretch, flat * stretch}, metric.error(), blur * stretch);
   }
 };

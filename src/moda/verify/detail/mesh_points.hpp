@@ -13,6 +13,11 @@ struct PointCells {
 
   Answer answer = Answer::inside;
   support::Region box{{0, 0, 0}, {1, 1, 1}};
+
+  bool operator==(PointCells const& other) const
+  {
+    return answer == other.answer && box.first == other.box.first && box.size == other.box.size;
+  }
 };
 
 class PointFinder {
@@ -27,12 +32,14 @@ public:
   /// `displacement` is in the leaf's frame, and `error` bounds the length of its error.
   PointCells cells_at(Vector displacement, double error) const
   {
-    Coordinates const point = coordinates_at(displacement, error + home_.site.blur);
-    PointCells cells;
-    for (int component = 0; component < 3; ++component) {
-      bool const is_present = axes_[axes_.axis_of(component)].is_present();
-      if (is_present && cells.answer == PointCells::Answer::inside) {
-        place_on_axis(component, point.values[component], point.errors[component], cells);
+    Coordinates point = coordinates_at(displacement, error + home_.site.blur);
+    PointCells cells = cells_of(point);
+    double const turn = point.values[1] - home_.site.centre[1];
+    if (axes_.system() != System::cartesian && std::abs(turn) + point.errors[1] > support::pi) {
+      // The solver may have gone round the other way.
+      point.values[1] -= std::copysign(2 * support::pi, turn);
+      if (!(cells_of(point) == cells)) {
+        cells.answer = PointCells::Answer::open;
       }
     }
     return cells;
@@ -47,6 +54,18 @@ private:
   /// arctangent takes up to 16 roundings.
   static constexpr double angle_rounding = 8 * std::numeric_limits<float>::epsilon();
 
+  PointCells cells_of(Coordinates const& point) const
+  {
+    PointCells cells;
+    for (int component = 0; component < 3; ++component) {
+      bool const is_present = axes_[axes_.axis_of(component)].is_present();
+      if (is_present && cells.answer == PointCells::Answer::inside) {
+        place_on_axis(component, point.values[component], point.errors[component], cells);
+      }
+    }
+    return cells;
+  }
+
   Coordinates coordinates_at(Vector displacement, double error) const
   {
     Site const& site = home_.site;
@@ -58,10 +77,7 @@ private:
     Vector const around = site.frame[1];
     double const turn = std::atan2(dot(point, around), point.x * around.y - point.y * around.x);
     double const from_axis = norm(point.with(2, 0));
-    double turn_error = angle_error(turn, error, from_axis);
-    if (std::abs(turn) + turn_error > support::pi) {
-      turn_error = support::infinity<double>; // The solver may have gone round the other way.
-    }
+    double const turn_error = angle_error(turn, error, from_axis);
     double const phi = site.centre[1] + turn;
     if (axes_.system() == System::cylindrical) {
       return {{from_axis, phi, point.z}, {error, turn_error, error}};

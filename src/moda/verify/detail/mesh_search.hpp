@@ -20,7 +20,7 @@ template <class Real>
 Index count_unblocked(CheckedMesh<Real> const& mesh, RepeatedSearch<Real> const& search,
                       std::vector<Index> const& starts, SureSuccessors known)
 {
-  // A search here takes about as long as the solver takes for a hundred leaves.
+  // A search takes far longer here than in the solver, so only a small share of the leaves get one.
   Index const most_searches = 4 * Cells::sample_size + mesh.blocks().cell_count() / 256;
   struct Walk {
     Index leaf;

@@ -69,7 +69,7 @@ public:
     if (content.escapes) {
       return outside;
     }
-    double const unit = static_cast<Real>(widest_spacing_);
+    auto const unit = static_cast<Real>(widest_spacing_);
     return {std::max(content.value.low * unit, Limits::vacuum),
             std::max(content.value.high * unit, Limits::vacuum)};
   }

@@ -36,8 +36,8 @@ public:
   KOKKOS_FUNCTION Interval slope_to(Interval end_depth, Interval cost) const
   {
     // In a vacuum the cost is zero.
-    double const least_cost = support::max(cost.low, support::smallest<double>);
-    double const most_cost = support::max(cost.high, support::smallest<double>);
+    auto const least_cost = support::max(cost.low, support::smallest<double>);
+    auto const most_cost = support::max(cost.high, support::smallest<double>);
     return {support::max(0.0, (depth_ - end_depth.high - slack_) / most_cost),
             support::max(0.0, (depth_ - end_depth.low + slack_) / least_cost)};
   }
