@@ -97,7 +97,7 @@ void warn_of_boundaries(Description const& description, Measurement const& measu
     std::string text =
         formatted("the edges are opaque: matter as in some escape cells would give half "
                   "the box a depth of %.3g, so tau is too low unless nothing lies beyond "
-                  "them; use a larger box, or --mirror for a symmetry plane",
+                  "them; use a larger box, or --mirror or --periodic where they apply",
                   measurement.summary.missed_depth);
     if (!description.piece.empty()) {
       text += concat(". This dataset is ", description.piece, ", and the others are not read");

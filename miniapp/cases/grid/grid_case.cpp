@@ -166,7 +166,11 @@ public:
     }
   }
 
-  bool is_in_blocks() const override { return World::all().size() > 1; }
+  /// Even a lone rank has a halo along a periodic axis.
+  bool is_in_blocks() const override
+  {
+    return World::all().size() > 1 || own_.block.held.extents != own_.block.own.extents;
+  }
 
   void for_each_field(World ranks,
                       std::function<void(OutputField const&)> const& visit) const override

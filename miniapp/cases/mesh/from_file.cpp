@@ -83,8 +83,17 @@ void read_span(MeshInput const& input, std::string const& variable, Index bin, S
 
 bool names_a_mesh(Request const& request)
 {
-  return !request.metric.empty() ||
-         holds_mesh(moda::io::InputFile(request.input), mesh_request_of(request));
+  moda::io::InputFile const file(request.input);
+  moda::io::MeshRequest const wanted = mesh_request_of(request);
+  if (!request.metric.empty() || holds_mesh(file, wanted)) {
+    return true;
+  }
+  if (request.periodic_axes.empty() && request.mirror_high_axes.empty()) {
+    return false;
+  }
+  // A closed high face lies before any ghost zones, and only a mesh can leave those out.
+  std::vector<double> const margin = find_grid(file, wanted).margin;
+  return std::any_of(margin.begin(), margin.end(), [](double cells) { return cells > 0; });
 }
 
 MeshInput open_mesh_file(Request const& request, Description& description, Warnings& warnings)

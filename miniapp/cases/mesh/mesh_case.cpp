@@ -36,6 +36,15 @@ void tally_leaves(Array<std::uint8_t> const& roles, Array<Real> const& tau,
       });
 }
 
+std::string coordinates_text(moda::MeshGeometry const& geometry)
+{
+  Arguments names;
+  for (moda::Coordinate const coordinate : geometry.coordinates) {
+    names.push_back(name_of(coordinate_names, coordinate));
+  }
+  return join(names, ",");
+}
+
 void describe(MeshInput const& input, Description& description)
 {
   MeshLayout const& layout = input.layout;
@@ -43,15 +52,11 @@ void describe(MeshInput const& input, Description& description)
   auto const flags = [](std::array<bool, 3> const& of_axes) {
     return std::vector<Index>(of_axes.begin(), of_axes.end());
   };
-  Arguments coordinates;
-  for (moda::Coordinate const coordinate : geometry.coordinates) {
-    coordinates.push_back(name_of(coordinate_names, coordinate));
-  }
   bool const is_in_boxes = !layout.pieces.front().name.empty();
   description.shape = is_in_boxes ? std::vector{layout.size()} : layout.pieces.front().shape;
   description.mesh = std::make_shared<MeshLayout const>(layout);
   description.geometry = {
-      {"coordinates", join(coordinates, ",")},
+      {"coordinates", coordinates_text(geometry)},
       {"root_shape", std::vector{layout.root_cells(0), layout.root_cells(1), layout.root_cells(2)}},
       {"blocks", static_cast<Index>(geometry.blocks.size())},
       {"levels", Index{layout.levels()}},
@@ -257,7 +262,11 @@ private:
       solver.set_metric(metric_);
       return solver;
     } catch (InputError const& error) {
-      throw InputError(concat("in ", request_.name(), ", ", error.what()));
+      std::string message = concat("in ", request_.name(), ", ", error.what());
+      if (layout().axes != std::vector{0, 1, 2}) {
+        message += concat("; here the axes count as ", coordinates_text(geometry_));
+      }
+      throw InputError(message);
     }
   }
 

@@ -25,12 +25,24 @@ void to_orthonormal(ExecutionSpace const& space, Mesh<Real> const& mesh,
   for_each_cell(
       "moda::mesh::to_orthonormal", space, mesh, KOKKOS_LAMBDA(int cell) {
         if (!is_present || shapes.presence(cell) != Presence::leaf) {
-          metric(cell, number) = first == second ? 1 : 0;
+          metric(cell, number) = is_present && first == second ? 1 : 0;
           return;
         }
         Vector const scale = shapes.scale_factors(shapes.site_of(cell));
         metric(cell, number) =
             static_cast<Real>(metric(cell, number) / (scale[first] * scale[second]));
+      });
+}
+
+/// A chord on a curved surface has a small part along the absent axis. That is measured by the
+/// largest of the other diagonal components, so that it stays small whatever their unit.
+template <class Real>
+void complete_diagonal(ExecutionSpace const& space, Mesh<Real> const& mesh,
+                       MetricField<Real> const& metric, int absent)
+{
+  for_each_cell(
+      "moda::mesh::complete_diagonal", space, mesh, KOKKOS_LAMBDA(int cell) {
+        metric(cell, absent) = max(metric(cell, (absent + 1) % 3), metric(cell, (absent + 2) % 3));
       });
 }
 
@@ -55,6 +67,11 @@ void read_metric(ExecutionSpace const& space, Mesh<Real> const& mesh, Outline co
       transfer.read(given[place], "the metric", metric.values, metric.components, number);
     }
     to_orthonormal(space, mesh, metric, number, is_present);
+  }
+  for (int component = 0; component < 3 && metric.components > 1; ++component) {
+    if (!outline.has_axis(outline.axis_of_component[component])) {
+      complete_diagonal(space, mesh, metric, component);
+    }
   }
   refuse_leaves(
       space, mesh.space, transfer, "the metric is not finite and positive definite",

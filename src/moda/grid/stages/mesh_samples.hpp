@@ -18,23 +18,12 @@ void find_jumps(ExecutionSpace const& space, Shells<Real> const& shells,
   locate_samples(space, shells.samples, {packed({1, 0, 0}), packed({0, 1, 0}), 1}, shells.jumps);
 }
 
-/// The mean free path at an offset from a cell of an even mesh, however far that reaches.
-template <class Real>
-KOKKOS_FORCEINLINE_FUNCTION Real free_path_at(Pages const& pages, Faces const& faces,
-                                              Array<Real> const& free_path, Place const& place,
-                                              Cell offset)
-{
-  Cell const image = faces.image(place.index + offset);
-  if (!contains({faces.i.count, faces.j.count, faces.k.count}, image)) {
-    return outside_free_path<Real>;
-  }
-  return free_path(pages.cell_at(place, image));
-}
-
-template <class Real, class Visit>
-KOKKOS_FORCEINLINE_FUNCTION void for_each_sample(Mesh<Real> const& mesh, Shells<Real> const& shells,
-                                                 Shell shell, Array<Real> const& free_path,
-                                                 int cell, Visit const& visit)
+/// Calls `visit(sample, its cell)` for each sample of a shell that lies in the mesh, and
+/// `visit_outside(sample)` for each other one.
+template <class Real, class Visit, class VisitOutside>
+KOKKOS_FORCEINLINE_FUNCTION void
+for_each_sampled_cell(Mesh<Real> const& mesh, Shells<Real> const& shells, Shell shell, int cell,
+                      Visit const& visit, VisitOutside const& visit_outside)
 {
   if (!mesh.has_lattice_shells()) {
     // Each point of the sphere is a sample of its own, and is looked up by its coordinates.
@@ -45,7 +34,11 @@ KOKKOS_FORCEINLINE_FUNCTION void for_each_sample(Mesh<Real> const& mesh, Shells<
       Vector const point = radius * shells.samples(sample).direction.template as<double>();
       int const found =
           locator.cell_at(mesh.metric.components == 0 ? point : frame.from_proper(point));
-      visit(sample, found != none ? free_path(found) : outside_free_path<Real>);
+      if (found != none) {
+        visit(sample, found);
+      } else {
+        visit_outside(sample);
+      }
     }
     return;
   }
@@ -54,14 +47,47 @@ KOKKOS_FORCEINLINE_FUNCTION void for_each_sample(Mesh<Real> const& mesh, Shells<
   if (mesh.space.is_near(place, shell.reach)) {
     MODA_UNROLL
     for (int sample = shell.begin; sample < shell.end; ++sample) {
-      visit(sample, free_path(place.cell_at(static_cast<int>(shells.jumps(sample)))));
+      visit(sample, place.cell_at(static_cast<int>(shells.jumps(sample))));
     }
     return;
   }
   Faces const faces = mesh.space.faces_on(place.level);
   for (int sample = shell.begin; sample < shell.end; ++sample) {
-    visit(sample, free_path_at(mesh.space, faces, free_path, place, shells.samples(sample).offset));
+    Cell const image = faces.image(place.index + shells.samples(sample).offset);
+    if (contains({faces.i.count, faces.j.count, faces.k.count}, image)) {
+      visit(sample, mesh.space.cell_at(place, image));
+    } else {
+      visit_outside(sample);
+    }
   }
+}
+
+template <class Real, class Visit>
+KOKKOS_FORCEINLINE_FUNCTION void for_each_sample(Mesh<Real> const& mesh, Shells<Real> const& shells,
+                                                 Shell shell, Array<Real> const& free_path,
+                                                 int cell, Visit const& visit)
+{
+  for_each_sampled_cell(
+      mesh, shells, shell, cell, [&](int sample, int found) { visit(sample, free_path(found)); },
+      [&](int sample) { visit(sample, outside_free_path<Real>); });
+}
+
+template <class Real>
+MODA_OUT_OF_LINE KOKKOS_FUNCTION bool lies_in_coarser_leaf(Mesh<Real> const& mesh,
+                                                           Shells<Real> const& shells, Shell shell,
+                                                           int cell, int sample)
+{
+  Shell const only_this{sample, sample + 1, shell.reach, shell.radius};
+  int const level = mesh.space.page_of(cell).level;
+  bool is_coarser = false;
+  for_each_sampled_cell(
+      mesh, shells, only_this, cell,
+      [&](int /*sample*/, int found) {
+        is_coarser = mesh.space.page_of(found).level < level ||
+                     mesh.space.presence(found) == Presence::absent;
+      },
+      [](int /*sample*/) {});
+  return is_coarser;
 }
 
 } // namespace moda::detail::plain

@@ -73,4 +73,13 @@ for_each_sample(UniformGrid<Real> const& grid, Shells<Real> const& shells, Shell
   }
 }
 
+/// Whether a sample lies within a leaf that is coarser than the shell's own cell.
+template <class Real>
+KOKKOS_FORCEINLINE_FUNCTION bool
+lies_in_coarser_leaf(UniformGrid<Real> const& /*grid*/, Shells<Real> const& /*shells*/,
+                     Shell /*shell*/, Cell /*cell*/, int /*sample*/)
+{
+  return false;
+}
+
 } // namespace moda::detail::plain

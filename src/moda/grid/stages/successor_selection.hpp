@@ -58,10 +58,14 @@ KOKKOS_INLINE_FUNCTION Vec<Real> way_out(Grid const& grid, Shells<Real> const& s
     return squared(mean) < least_length * least_length ? Vec<Real>{} : mean;
   }
   // Between two ways out the mean points along neither, and the clearest sample is the better
-  // guide.
+  // guide. But one in a coarser leaf may be the clearest only because that leaf's centre lies far
+  // beyond the shell.
   Vec<Real> const clearest = shells.samples(clearest_sample).direction;
   bool const agree = signed_square(dot(mean, clearest)) >= signed_square(cos_limit) * squared(mean);
-  return agree ? mean : clearest;
+  if (agree || lies_in_coarser_leaf(grid, shells, shell, cell, clearest_sample)) {
+    return mean;
+  }
+  return clearest;
 }
 
 /// Stores the successor of each cell that this process solves. The mean is taken if the cosine of

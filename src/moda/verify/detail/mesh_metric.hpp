@@ -96,6 +96,12 @@ public:
         gamma[row][column] = in_frame(leaf, site, row, column);
       }
     }
+    double const largest = std::max({gamma[0][0], gamma[1][1], gamma[2][2]});
+    for (int row = 0; row < 3; ++row) {
+      if (!axes_[axes_.axis_of(row)].is_present()) {
+        gamma[row][row] = largest;
+      }
+    }
     // The solver keeps a component in its own precision. The scales have the blur of the centre,
     // and the quotient and the Cholesky factor take up to 8 roundings in the solver and here.
     double rounding = std::numeric_limits<Real>::epsilon() / 2 + 8 * double_epsilon;
@@ -108,16 +114,15 @@ public:
 private:
   double in_frame(OwnCell const& leaf, Site const& site, int row, int column) const
   {
-    double const flat = identity[row][column];
     if (fields_.size() == 1) {
-      return flat * fields_[0](leaf);
+      return identity[row][column] * fields_[0](leaf);
     }
     int const first = std::min(axes_.axis_of(row), axes_.axis_of(column));
     int const second = std::max(axes_.axis_of(row), axes_.axis_of(column));
     bool const is_diagonal = fields_.size() == 3;
     if (!axes_[first].is_present() || !axes_[second].is_present() ||
         (is_diagonal && row != column)) {
-      return flat;
+      return 0;
     }
     // Six components are the upper triangle, row after row.
     constexpr int start_of_row[] = {0, 3, 5};

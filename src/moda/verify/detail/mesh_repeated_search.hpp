@@ -94,9 +94,11 @@ private:
     Hit hit{};
     hit.gain = 1 - least.low / own;
     hit.gain_error = Limits::gain_error + (1 - least.low / least.high);
-    std::vector<Vector> maybe_clearest;
+    std::vector<Reading> maybe_clearest;
     double sum_of_weights = 0;
-    for (auto const& [point, opacity] : readings) {
+    for (Reading const& reading : readings) {
+      ShellPoint const* const point = reading.point;
+      Interval const opacity = reading.opacity;
       Interval const weight{least.low / opacity.high, least.low / opacity.low};
       hit.mean = hit.mean + (weight.low + weight.high) / 2 * point->unit;
       hit.mean_error += (weight.high - weight.low) / 2;
@@ -105,7 +107,7 @@ private:
         ++hit.sure_ties;
       }
       if (point->stands_for_sample && opacity.low <= least.high * (1 + Limits::tie_error)) {
-        maybe_clearest.push_back(point->toward_cell);
+        maybe_clearest.push_back(reading);
       }
     }
     hit.possible_ties = static_cast<int>(maybe_clearest.size());
@@ -114,11 +116,13 @@ private:
     outcomes.may_have_none = outcomes.may_have_none || hit.may_tie_and_cancel();
     bool may_take_mean = hit.may_tie_and_keep_mean();
     if (hit.sure_ties < 2) {
-      for (Vector const clearest : maybe_clearest) {
-        if (hit.may_disagree_with(clearest, cos_limit)) {
+      for (Reading const& reading : maybe_clearest) {
+        Vector const clearest = reading.point->toward_cell;
+        if (reading.may_be_on_own_level && hit.may_disagree_with(clearest, cos_limit)) {
           add_aligned(home, clearest, Limits::unit_error, outcomes);
         }
-        may_take_mean = may_take_mean || hit.may_agree_with(clearest, cos_limit);
+        may_take_mean = may_take_mean || reading.may_be_in_coarser_leaf ||
+                        hit.may_agree_with(clearest, cos_limit);
       }
     }
     if (may_take_mean) {

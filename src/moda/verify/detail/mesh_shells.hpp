@@ -11,6 +11,8 @@ namespace moda::verify::detail::mesh {
 struct Reading {
   ShellPoint const* point;
   Interval opacity;
+  /// Rounding may leave both true.
+  bool may_be_in_coarser_leaf, may_be_on_own_level;
 };
 
 /// The greatest and the least of a leaf's proper widths.
@@ -84,7 +86,9 @@ public:
     std::vector<Reading> readings(points_per_shell_);
     for (int n = 0; n < points_per_shell_; ++n) {
       ShellPoint const& point = points_[shell * points_per_shell_ + n];
-      readings[n] = {&point, opacity_at({leaf.level, leaf.index + point.offset}, leaf.block)};
+      Place const place{leaf.level, leaf.index + point.offset};
+      bool const is_coarser = is_in_coarser_leaf(place, leaf.block);
+      readings[n] = {&point, opacity_at(place, leaf.block), is_coarser, !is_coarser};
     }
     return readings;
   }
@@ -92,6 +96,16 @@ public:
 private:
   using Limits = SearchLimits<Real>;
   static constexpr Interval outside{Limits::outside, Limits::outside};
+
+  bool is_in_coarser_leaf(Place place, int likely_block) const
+  {
+    Place const image = mesh_.axes().image(place);
+    if (place.level == 0 || !contains(mesh_.axes().cells_on(place.level), image.index)) {
+      return false;
+    }
+    std::optional<OwnCell> const leaf = mesh_.leaf_at(image, likely_block);
+    return leaf && leaf->level < place.level;
+  }
 
   /// All shells have the same points, each of which is a sample of its own.
   void make_spheres(Index reach)
@@ -136,15 +150,20 @@ private:
       if (answer == PointCells::Answer::open) {
         return {};
       }
-      Interval opacity = outside;
+      Reading reading{&point, outside, false, true};
       if (answer == PointCells::Answer::inside) {
-        opacity = no_interval;
+        reading = {&point, no_interval, false, false};
         for (Index n = 0; n < volume(box.size); ++n) {
           Place const place{home.leaf.level, box.first + unflatten(box.size, n)};
-          opacity = hull(opacity, opacity_at(place, home.leaf.block));
+          reading.opacity = hull(reading.opacity, opacity_at(place, home.leaf.block));
+          if (is_in_coarser_leaf(place, home.leaf.block)) {
+            reading.may_be_in_coarser_leaf = true;
+          } else {
+            reading.may_be_on_own_level = true;
+          }
         }
       }
-      readings.push_back({&point, opacity});
+      readings.push_back(reading);
     }
     return readings;
   }
