@@ -78,6 +78,15 @@ def miss_of_estimate(estimate: Report, exact: Report) -> float:
     return float(100 * abs(estimate["accuracy"]["mean"] / exact["accuracy"]["mean"] - 1))
 
 
+def slower_per_cell(a: Report, b: Report) -> float:
+    return slower(a, b) * float(b["cells"] / a["cells"])
+
+
+def time_for_tenfold(large: Report, small: Report) -> float:
+    """The sizes of meshes go in steps, so the ratio is scaled to exactly ten times the cells."""
+    return 10 * slower_per_cell(large, small)
+
+
 def order(coarse: Report, twice_as_fine: Report) -> float:
     return math.log2(percent_error(coarse) / percent_error(twice_as_fine))
 
@@ -141,6 +150,28 @@ def tree_targets() -> list[Target]:
         Target("collision / std::sort", (full, "sort"), slower, True, 10),
         Target("bytes a particle", (full,), bytes_a_cell, True, 150),
         Target("8e6 / 8e5 particles", (full, tenth), slower, True, 13),
+    ]
+
+
+def mesh_targets() -> list[Target]:
+    # Without the sphere of escape cells, the mesh and the grid solve the same share of their cells.
+    mesh = "--escape-layer 1 --problem refined --n"
+    grid = "--escape-layer 1 --kernel plain --n 200"
+    large, small = f"{mesh} 240", f"{mesh} 112"
+    return [
+        *(
+            Target(
+                f"a leaf / a plain cell, {method}",
+                (f"{mesh} 144 --method {method}", f"{grid} --method {method}"),
+                slower_per_cell,
+                True,
+                3,
+            )
+            for method in ("moda", "shortest", "eikonal")
+        ),
+        Target("ten times the leaves", (large, small), time_for_tenfold, True, 13),
+        Target("bytes a leaf", (large,), bytes_a_cell, True, 40),
+        Target("mean error, cells of 10:1, %", ("--n 1000,100,100",), percent_error, True, 10),
     ]
 
 
@@ -228,6 +259,7 @@ def main() -> int:
     groups = {
         "grid": grid_targets(first["build"]["lanes"]),
         "tree": tree_targets(),
+        "meshes": mesh_targets(),
         "ranks": rank_targets(),
         "bins": bin_targets(),
         "methods": method_targets(),

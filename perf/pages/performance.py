@@ -161,6 +161,24 @@ def rank_memory(store: Store) -> str:
     )
 
 
+def meshes(store: Store) -> str:
+    rows: list[Row] = []
+    for mesh_run, grid_run in plan.MESHES:
+        mesh, grid = store.get(mesh_run), store.get(grid_run)
+        if mesh and grid:
+            ratio = mesh["seconds"] / mesh["cells"] / (grid["seconds"] / grid["cells"])
+            rows.append(
+                {
+                    "Method": f"`{mesh_run.method}`",
+                    "Leaves": f"{mesh['cells']:,}",
+                    "Seconds": seconds(mesh),
+                    "A leaf's time over a uniform cell's": number(ratio),
+                    "Bytes a leaf": bytes_each(mesh),
+                }
+            )
+    return table(rows, text_columns=1)
+
+
 def particles(store: Store) -> str:
     rows: list[Row] = []
     for run in plan.COLLISIONS:
@@ -238,6 +256,7 @@ def blocks(store: Store) -> dict[str, str]:
         "parallel": parallel(store),
         "many-cores": many_cores(store),
         "rank-memory": rank_memory(store),
+        "meshes": meshes(store),
         "particles": particles(store),
         "bins": bins(store),
         "peers": peers(store),

@@ -85,6 +85,15 @@ MANY_CORES = [replace(run, modelled_cores=64) for run in SMOOTH_AND_ROUGH]
 COLLISIONS = [Run("collision", particles=count) for count in (800_000, 8_000_000)]
 COLLISIONS += [replace(run, method="shortest") for run in COLLISIONS]
 
+# Each pair is a refined mesh, and a uniform grid of about as many cells on the plain stages.
+MESHES = [
+    (
+        Run("refined", n=144, method=method, flags="--escape-layer 1"),
+        plain(Run(n=200, method=method, flags="--escape-layer 1")),
+    )
+    for method in ("moda", "shortest", "eikonal")
+]
+
 ALL_PATHS = Run("merger", n=200, bins=True)
 SHARED_PATH_COUNT = 3
 SHARED_PATHS = ALL_PATHS.with_flags(f"--paths {SHARED_PATH_COUNT}")
@@ -121,6 +130,7 @@ def steps() -> dict[str, list[Run]]:
         "counts": [*COUNTED_GRIDS, *COUNTED_TREES],
         "many-cores": MANY_CORES,
         "traffic": [run for runs in TRAFFIC.values() for run in runs],
+        "meshes": [run for pair in MESHES for run in pair],
         "particles": COLLISIONS,
         "bins": [ALL_PATHS, SHARED_PATHS],
         "methods": list(accuracy.runs_of(accuracy.method_curves, accuracy.SIZES)),

@@ -271,7 +271,7 @@ def enzo_e(moda, upper=1.0, blocks=("B__",)):
 
 
 def test_the_ghost_zones_of_enzo_e_add_no_depth(moda):
-    for mirror in ((), ("--mirror", 1)):
+    for mirror in ((), ("--mirror", 1), ("--mirror-high", 0), ("--periodic", 0)):
         bare, _ = moda.solve(*moda.write({"k": np.ones((5, 10))}), "--spacing", "0.2,0.1", *mirror)
         tau, _ = moda.solve(*enzo_e(moda), *mirror, "--method", "shortest")
         assert tau.max() == pytest.approx(bare.max(), rel=1e-12)

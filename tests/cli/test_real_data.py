@@ -3,6 +3,7 @@
 import os
 from pathlib import Path
 
+import h5py
 import numpy as np
 import pytest
 
@@ -118,11 +119,34 @@ def test_a_coarse_level_names_the_finest(moda):
 
 
 @pytest.mark.parametrize(
+    ("file", "variable", "depth"),
+    [
+        ("carpet-tov-levels/rho.xyz.file_0.h5", "HYDROBASE::rho", 5.474e-3),
+        ("athena-blast/Blast.out1.00001.athdf", "rho", 0.925),
+        ("flash-blocks/FLASHtest.hdf5", "dens", 1.71),
+    ],
+)
+def test_the_depth_of_a_refined_mesh(moda, file, variable, depth):
+    report = moda.json(*density(file, variable), "--method", "shortest")
+    assert report["tau_max"] == pytest.approx(depth, rel=0.06)
+
+
+@pytest.mark.parametrize(("phi", "column"), [(1.5, 0.125), (4.7, 0.122)])
+def test_the_midplane_of_a_disc(moda, phi, column):
+    file = "athena-disc/disk.out1.00001.athdf"
+    moda.json(*density(file, "rho"), "--method", "shortest")
+    with h5py.File(DATA / file) as disc:
+        distance = (
+            (disc["x1v"][...][:, None, None, :] - 1) ** 2
+            + (disc["x2v"][...][:, None, :, None] - np.pi / 2) ** 2
+            + (disc["x3v"][...][:, :, None, None] - phi) ** 2
+        )
+    assert moda.load().flat[distance.argmin()] == pytest.approx(column, rel=0.06)
+
+
+@pytest.mark.parametrize(
     ("file", "cause"),
     [
-        ("athena-blast/Blast.out1.00001.athdf", "176 blocks from Athena++"),
-        ("athena-disc/disk.out1.00001.athdf", "spherical_polar"),
-        ("flash-blocks/FLASHtest.hdf5", "82 blocks from FLASH"),
         ("phantom-native/hydro32_00020", "Phantom dump"),
         ("enzo-halo/moving7_0010", "Enzo dump"),
     ],
