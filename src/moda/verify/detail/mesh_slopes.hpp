@@ -44,22 +44,24 @@ private:
       }
     });
     if (!to_other_levels.empty()) {
-      add_coarser_leaves_beside(leaf, way, to_other_levels);
+      if (to_other_levels.front().end.level < leaf.level) {
+        add_coarser_leaves_beside(leaf, way, to_other_levels);
+      }
       return side_between_levels(rule, leaf, component, way, to_other_levels);
     }
     if (!to_peer) {
       return {};
     }
     if (mesh_.escapes(to_peer->end.number)) {
-      return side_to_surface(rule, leaf, component, way, to_peer->end);
+      return side_to_surface(rule, leaf, component, way);
     }
     return {rule.slope_to(tau_.of_leaf(to_peer->end), mesh_.cost(kappa_, leaf, *to_peer))};
   }
 
-  UpwindSide side_to_surface(Rule const& rule, OwnCell const& leaf, int component, Cell way,
-                             OwnCell const& escape_leaf) const
+  UpwindSide side_to_surface(Rule const& rule, OwnCell const& leaf, int component, Cell way) const
   {
-    Interval const share = rule.slope_to(tau_.of_leaf(escape_leaf), cost_across(leaf, component));
+    auto const boundary = static_cast<Real>(mesh_.options().tau_boundary);
+    Interval const share = rule.slope_to({boundary, boundary}, cost_across(leaf, component));
     return Rule::side_to_surface(share, escapes_around(leaf, {0, 0, 0}), escapes_around(leaf, way));
   }
 
@@ -85,15 +87,12 @@ private:
     return around;
   }
 
-  /// The interpolation also takes the coarser leaves that touch the rim of a face from beyond it.
+  /// With a coarser leaf across a face come the others that touch its rim from beyond it.
   void add_coarser_leaves_beside(OwnCell const& leaf, Cell way, std::vector<Step>& steps) const
   {
     for (int number = 0; number < block_cells; ++number) {
       Cell const aside = nth_of_block(number);
-      // A point that touches a lower coarse point lies on the next one, which takes all the weight.
-      bool const has_no_weight =
-          mesh_.axes().is_vertex_centred() && std::min({aside.i, aside.j, aside.k}) < 0;
-      if (aside == Cell{0, 0, 0} || squared_length(aside * way) != 0 || has_no_weight) {
+      if (aside == Cell{0, 0, 0} || squared_length(aside * way) != 0) {
         continue;
       }
       std::optional<Arrival> const arrival = mesh_.axes().follow(leaf, way + aside);
@@ -110,26 +109,51 @@ private:
     }
   }
 
+  /// A leaf has a weight if, along each other axis, its centre lies less than its own width from
+  /// the line of the edge.
+  bool has_weight(OwnCell const& leaf, Cell way, Step const& step) const
+  {
+    bool const are_points = mesh_.axes().is_vertex_centred();
+    if (step.end.level < leaf.level) {
+      // A point that touches a lower coarse point lies on the next one.
+      Cell const aside = step.offset - way;
+      return !are_points || std::min({aside.i, aside.j, aside.k}) >= 0;
+    }
+    int const parts = 1 << (step.end.level - leaf.level);
+    double const line = are_points ? 0 : (parts - 1) / 2.0;
+    for (int axis = 0; axis < 3; ++axis) {
+      bool const is_across = mesh_.axes()[axis].is_present() && along(way, axis) == 0;
+      if (is_across && std::abs(along(step.end.index, axis) % parts - line) >= 1) {
+        return false;
+      }
+    }
+    return true;
+  }
+
   UpwindSide side_between_levels(Rule const& rule, OwnCell const& leaf, int component, Cell way,
                                  std::vector<Step> const& steps) const
   {
-    auto const escapes = [&](Step const& step) { return mesh_.escapes(step.end.number); };
-    if (std::all_of(steps.begin(), steps.end(), escapes)) {
-      return side_to_surface(rule, leaf, component, way, steps.front().end);
-    }
-
     Located const home = mesh_.locate(leaf);
     Interval depth = no_interval;
     Interval opacity = no_interval;
     // In curved coordinates, a chord to a leaf on this side may even lead backward.
     Interval ahead = no_interval;
+    bool all_escape = true;
     for (Step const& step : steps) {
+      // A leaf may be the lowest even without a weight.
       depth = hull(depth, tau_.of_leaf(step.end));
+      if (!has_weight(leaf, way, step)) {
+        continue;
+      }
+      all_escape = all_escape && mesh_.escapes(step.end.number);
       opacity = hull(opacity, kappa_.of_leaf(step.end));
       Site const end = site_of(mesh_, step.end, step.turns);
       double const chord = home.site.in_frame(end.position - home.site.position)[component];
       double const blur = home.site.blur + end.blur;
       ahead = hull(ahead, {chord - blur, chord + blur});
+    }
+    if (all_escape) {
+      return side_to_surface(rule, leaf, component, way);
     }
     depth.high += most_excess(steps);
 
