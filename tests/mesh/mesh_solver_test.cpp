@@ -171,6 +171,30 @@ TEST_F(Octree, RefusesFacesAndCoordinatesThatMakeNoSense)
   EXPECT_THAT(message(), HasSubstr("axis 2 (r) starts at the negative radius -1"));
 }
 
+TEST_F(Octree, RefusesBlocksThatDisagreeOnAFace)
+{
+  MeshBlock& block = geometry.blocks[3];
+  auto const first = static_cast<double>(block.first[2]);
+  block.faces[2] = {first, first + 1, first + 2.3, first + 3, first + 4};
+  EXPECT_THAT(message(), AllOf(HasSubstr("disagree on the faces"), HasSubstr("axis 2 (x)")));
+  block.faces[2][2] = first + 2 + 1e-7;
+  EXPECT_NO_THROW(solve<float>(scene));
+}
+
+TEST_F(Octree, ACellOverEscapeCellsHasExactlyTheirDepth)
+{
+  geometry.faces.fill(even_faces(4, 0, 4));
+  geometry.blocks = {{0, {}, {4, 4, 4}}, {1, {}, {4, 4, 4}}};
+  geometry.blocks[0].cover = MeshBlock::Cover::any;
+  geometry.escape_layer.fill(2);
+  resample();
+  for (int hundredths = 1; hundredths < 20; ++hundredths) {
+    scene.options.tau_boundary = 0.01 * hundredths;
+    EXPECT_EQ(solve<float>(scene).tau[0], static_cast<float>(scene.options.tau_boundary));
+    EXPECT_EQ(solve<double>(scene).tau[0], scene.options.tau_boundary);
+  }
+}
+
 TEST_F(Octree, RefusesAMeshWithNoWayOutOrTooManyCells)
 {
   geometry.coordinates = {Coordinate::phi, Coordinate::theta, Coordinate::radius};

@@ -235,6 +235,8 @@ class RandomMeshChecks : public testing::TestWithParam<unsigned> {};
 TEST_P(RandomMeshChecks, PassTheSolver) { expect_all_methods_pass(random_case(GetParam())); }
 
 INSTANTIATE_TEST_SUITE_P(Seeds, RandomMeshChecks, testing::Range(0U, 30U));
+// These meshes are vertex-centred, periodic and not even, which few seeds give.
+INSTANTIATE_TEST_SUITE_P(RareSeeds, RandomMeshChecks, testing::Values(198U, 205U, 238U));
 
 TEST(MeshChecks, PassFieldsWithExactTies)
 {

@@ -66,6 +66,9 @@ struct Outline {
   /// Names the middle of a cell by its coordinates, as "r = 1.5, theta = 0.3".
   std::string place_text(int level, Cell index) const;
 
+  /// Names an axis by the caller's number and its coordinate, as "axis 2 (r)".
+  std::string axis_text(int axis) const;
+
 private:
   void read_coordinates(MeshGeometry const& geometry);
   void read_faces(MeshGeometry const& geometry);
@@ -74,9 +77,6 @@ private:
   void check_block(MeshBlock const& block, std::size_t number) const;
   void check_faces_of_block(MeshBlock const& block, std::size_t number, int axis) const;
   bool has_even_cells() const;
-
-  /// Names an axis by the caller's number and its coordinate, as "axis 2 (r)".
-  std::string axis_text(int axis) const;
 
   /// Puts the caller's values into the kernels' order.
   template <class T>

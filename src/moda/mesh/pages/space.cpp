@@ -51,7 +51,17 @@ Interval interval_between(double low, double high)
   return {centre, high - low, std::sin(centre), std::cos(centre)};
 }
 
-/// Makes the strips of one component. Pages at the same place on a level share theirs.
+/// Whether an interval has these faces, up to the rounding of a code that works them out in single
+/// precision.
+bool lies_between(Interval const& interval, double low, double high)
+{
+  double const slack = 1e-4 * interval.width + 1e-6 * std::abs(interval.centre);
+  return std::abs(interval.centre - (low + high) / 2) <= slack &&
+         std::abs(interval.width - (high - low)) <= slack;
+}
+
+/// Makes the strips of one component. Pages at the same place on a level share theirs, so it throws
+/// if their blocks have different faces there.
 void add_strips(Outline const& outline, int component, PageTable& table,
                 std::vector<Interval>& intervals)
 {
@@ -68,12 +78,31 @@ void add_strips(Outline const& outline, int component, PageTable& table,
                                            outline.even_face(axis, page.level, index + 1)));
     }
   }
+  // This is the first block that has each interval.
+  std::vector<int> owners(intervals.size(), none);
   for (Piece const& piece : table.pieces) {
-    std::vector<double> const& faces = outline.blocks[piece.block].faces[axis];
+    MeshBlock const& block = outline.blocks[piece.block];
+    auto const face = [&](Index n) {
+      if (block.faces[axis].empty()) {
+        return outline.even_face(axis, block.level, block.first[axis] + n);
+      }
+      return block.faces[axis][n];
+    };
     int const in_strips = table.pages[piece.page].strips[component] + dot(unit, piece.in_page);
     int const in_block = dot(unit, piece.in_block);
-    for (int n = 0; n < dot(unit, piece.size) && !faces.empty(); ++n) {
-      intervals[in_strips + n] = interval_between(faces[in_block + n], faces[in_block + n + 1]);
+    for (int n = 0; n < dot(unit, piece.size); ++n) {
+      Interval& interval = intervals[in_strips + n];
+      int& owner = owners[in_strips + n];
+      double const low = face(in_block + n);
+      double const high = face(in_block + n + 1);
+      if (owner == none) {
+        interval = interval_between(low, high);
+        owner = piece.block;
+      } else if (!lies_between(interval, low, high)) {
+        throw InputError(concat("blocks ", owner, " and ", piece.block,
+                                " disagree on the faces of cell ", block.first[axis] + in_block + n,
+                                " of level ", block.level, " on ", outline.axis_text(axis)));
+      }
     }
   }
 }

@@ -212,7 +212,13 @@ private:
       return true;
     }
     double const place = axis.in_cells(coordinate);
-    auto const cells = static_cast<int>(std::floor((place - own) * (1 << place_.level) + 0.5));
+    auto cells = static_cast<int>(std::floor((place - own) * (1 << place_.level) + 0.5));
+    // The last points of a finer level lie beyond the root's last face, so the index must come
+    // round.
+    if (axis.is_periodic && space_.root_faces.k.is_vertex_centred) {
+      int const start = dot(axis.unit, index);
+      cells = modulo(start + cells, dot(axis.unit, last_) + 1) - start;
+    }
     index = index + cells * axis.unit;
     return place >= 0;
   }

@@ -15,18 +15,23 @@ KOKKOS_INLINE_FUNCTION T from_children(Pages const& pages, Array<T> const& value
   int const axes = octant_of(pages.axes);
   int const children = 1 << (pages.page_shift / page_bits);
   T result = 0;
+  T lowest = values(pages.child_of(cell, 0));
+  T highest = lowest;
   for (int octant = 0; octant < 8; ++octant) {
     if ((octant & ~axes) != 0) {
       continue;
     }
     T const value = values(pages.child_of(cell, octant));
+    lowest = min(value, lowest);
+    highest = max(value, highest);
     if constexpr (std::is_integral_v<T>) {
       result = max(value, result);
     } else {
       result += value / static_cast<T>(children); // Dividing first keeps the sum from overflowing.
     }
   }
-  return result;
+  // Rounding must not take the mean of escape cells below their depth.
+  return clamp(result, lowest, highest);
 }
 
 /// Sets the cells of some pages that are covered, or those that are absent.
