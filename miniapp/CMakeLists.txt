@@ -26,6 +26,7 @@ add_library(moda_text OBJECT
   options/tuning_values.cpp
   options/values.cpp
   report/json.cpp
+  report/mesh_tables.cpp
   report/performance_model.cpp
   report/publish.cpp
   report/report.cpp
@@ -65,6 +66,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/measurement.cpp
   cases/mesh/from_file.cpp
   cases/mesh/from_model.cpp
+  cases/mesh/leaf_boxes.cpp
   cases/mesh/mesh_case.cpp
   cases/mesh/summary.cpp
   cases/particles/from_file.cpp

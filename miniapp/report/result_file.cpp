@@ -1,6 +1,7 @@
 // The first rank makes the file. If the fields are in blocks, every rank then fills in its own.
 #include "report/result_file.hpp"
 
+#include "report/mesh_tables.hpp"
 #include "report/xdmf.hpp"
 #include "system/mpi/world.hpp"
 
@@ -48,37 +49,6 @@ void write_sample_paths(OutputFile& file, std::vector<Path> const& paths)
   }
   if (!rows.empty()) {
     file.write("sample_paths", {static_cast<Index>(rows.size() / 4), 4}, rows.data());
-  }
-}
-
-/// The group `mesh` has the root's faces, and a row for each block in each of its other datasets.
-void write_mesh(OutputFile& file, MeshLayout const& layout)
-{
-  std::vector<moda::MeshBlock> const& blocks = layout.geometry.blocks;
-  auto const count = static_cast<Index>(blocks.size());
-  std::map<std::string, std::vector<Index>> tables;
-  for (moda::MeshBlock const& block : blocks) {
-    tables["level"].push_back(block.level);
-    for (int axis = 0; axis < 3; ++axis) {
-      tables["first"].push_back(block.first[axis]);
-      tables["extents"].push_back(block.extents[axis]);
-      tables["ghosts_below"].push_back(block.ghosts_below[axis]);
-      tables["ghosts_above"].push_back(block.ghosts_above[axis]);
-    }
-  }
-  for (auto const& [name, values] : tables) {
-    file.write("mesh/" + name, name == "level" ? std::vector{count} : std::vector<Index>{count, 3},
-               values.data());
-  }
-  for (int axis = 0; axis < 3; ++axis) {
-    std::vector<double> faces;
-    for (moda::MeshBlock const& block : blocks) {
-      std::vector<double> const own = layout.faces_of(block, axis);
-      faces.insert(faces.end(), own.begin(), own.end());
-    }
-    file.write(concat("mesh/faces_", axis), {static_cast<Index>(faces.size())}, faces.data());
-    file.write(concat("mesh/root_faces_", axis), {layout.root_cells(axis) + 1},
-               layout.geometry.faces[axis].data());
   }
 }
 
@@ -135,6 +105,7 @@ void write_result(Report const& report, Case const& the_case)
   std::string const& path = report.request.output;
   show_progress("Writing " + path);
 
+  std::vector<LeafBox> const boxes = the_case.leaf_boxes();
   std::unique_ptr<OutputFile> file;
   std::unique_ptr<support::StagedFile> xdmf;
   std::vector<std::string> draft;
@@ -144,11 +115,11 @@ void write_result(Report const& report, Case const& the_case)
       xdmf = std::make_unique<support::StagedFile>(xdmf_path(path));
       write_sample_paths(*file, the_case.sample_paths());
       write_attributes(*file, report);
+      add_datasets(*file, the_case);
       if (report.description.mesh) {
-        write_mesh(*file, *report.description.mesh);
+        write_mesh_tables(*file, *report.description.mesh, boxes);
       }
       xdmf->write(xdmf_text(path, report.description));
-      add_datasets(*file, the_case);
       draft = {file->close()};
     }
   });

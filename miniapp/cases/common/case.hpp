@@ -4,6 +4,7 @@
 
 #include "cases/common/description.hpp"
 #include "cases/common/errors.hpp"
+#include "cases/common/leaf_box.hpp"
 #include "system/mpi/world.hpp"
 
 #include <moda/core/statistics.hpp>
@@ -148,6 +149,8 @@ public:
                               std::function<void(OutputField const&)> const& visit) const = 0;
   /// There are none if the solver cannot tell them, or if there are several bins.
   virtual std::vector<Path> sample_paths() const = 0;
+  /// Only a mesh has any. All ranks call this together, and the first gets them.
+  virtual std::vector<LeafBox> leaf_boxes() const { return {}; }
 
 protected:
   /// Only its solver can count the leaves of a mesh.

@@ -24,6 +24,9 @@ struct MeshLayout {
   Index root_cells(int axis) const { return static_cast<Index>(geometry.faces[axis].size()) - 1; }
   int levels() const;
 
+  /// Whether each block is a piece of its own, with a name.
+  bool is_in_boxes() const { return !pieces.front().name.empty(); }
+
   /// The number of values in a flat field.
   Index size() const;
 

@@ -6,6 +6,7 @@
 #include "cases/common/error_tally.hpp"
 #include "cases/common/read_field.hpp"
 #include "cases/common/transport.hpp"
+#include "cases/mesh/leaf_boxes.hpp"
 #include "cases/mesh/memory.hpp"
 #include "cases/mesh/sample_paths.hpp"
 #include "cases/mesh/summary.hpp"
@@ -52,8 +53,8 @@ void describe(MeshInput const& input, Description& description)
   auto const flags = [](std::array<bool, 3> const& of_axes) {
     return std::vector<Index>(of_axes.begin(), of_axes.end());
   };
-  bool const is_in_boxes = !layout.pieces.front().name.empty();
-  description.shape = is_in_boxes ? std::vector{layout.size()} : layout.pieces.front().shape;
+  description.shape =
+      layout.is_in_boxes() ? std::vector{layout.size()} : layout.pieces.front().shape;
   description.mesh = std::make_shared<MeshLayout const>(layout);
   description.geometry = {
       {"coordinates", coordinates_text(geometry)},
@@ -204,6 +205,11 @@ public:
       return {};
     }
     return sample_mesh_paths(layout(), flat_bin(own_.tau, 0), solver_->successors());
+  }
+
+  std::vector<LeafBox> leaf_boxes() const override
+  {
+    return find_leaf_boxes(layout(), solved_.roles);
   }
 
 private:

@@ -29,6 +29,12 @@ public:
   /// Gives the root group an attribute.
   void set(std::string const& name, Attribute const& value);
 
+  /// Gives an attribute to a dataset or a group that the file has.
+  void set(std::string const& object, std::string const& name, Attribute const& value);
+
+  /// Gives a dataset a second name, which is a hard link. The groups in that are made too.
+  void link(std::string const& dataset, std::string const& alias);
+
   /// Returns the name that the file has until `commit`, under which other processes can fill it.
   std::string close();
 
