@@ -16,7 +16,12 @@ bool recognise(GridFile const& source)
   // Each dataset of FLASH starts with the axis of blocks. A user may have added a plain grid.
   std::vector<Index> const boxes = source.file.dataset("/bounding box").shape;
   return !source.names_other_than([&](Dataset const& dataset) {
-    return dataset.shape.empty() || boxes.empty() || dataset.shape.front() == boxes.front();
+    if (dataset.shape.empty() || boxes.empty() || dataset.shape.front() == boxes.front()) {
+      return true;
+    }
+    // With bins, the blocks of a plane would otherwise pass for the third axis of a grid.
+    std::vector<Index> const of_bin = source.shape_of(dataset);
+    return of_bin.size() == 4 && of_bin.front() == boxes.front() && boxes.front() > 1;
   });
 }
 
