@@ -7,7 +7,6 @@ include(system/build_info.cmake)
 add_library(moda_text OBJECT
   cases/common/blocks.cpp
   cases/common/description.cpp
-  cases/common/mesh_layout.cpp
   cases/common/profile_box.cpp
   cases/common/units.cpp
   cases/error_bound.cpp
@@ -27,6 +26,7 @@ add_library(moda_text OBJECT
   options/values.cpp
   report/json.cpp
   report/mesh_tables.cpp
+  report/mesh_xdmf.cpp
   report/performance_model.cpp
   report/publish.cpp
   report/report.cpp
@@ -34,6 +34,7 @@ add_library(moda_text OBJECT
   report/stage_tables.cpp
   report/text.cpp
   report/xdmf.cpp
+  report/xdmf_items.cpp
   sweep/analysis.cpp
   sweep/input_stamps.cpp
   sweep/plan.cpp
@@ -55,6 +56,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/accuracy.cpp
   cases/ceilings.cpp
   cases/common/error_tally.cpp
+  cases/common/mesh_layout.cpp
   cases/common/profile_table.cpp
   cases/difference.cpp
   cases/grid/accuracy.cpp
@@ -75,6 +77,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/particles/periodic_axes.cpp
   cases/particles/periodic_box.cpp
   cases/sizing.cpp
+  report/mesh_nodes.cpp
   system/device.cpp
   system/runtime.cpp
   system/tuning.cpp)

@@ -2,6 +2,7 @@
 #include "report/result_file.hpp"
 
 #include "report/mesh_tables.hpp"
+#include "report/mesh_xdmf.hpp"
 #include "report/xdmf.hpp"
 #include "system/mpi/world.hpp"
 
@@ -118,8 +119,10 @@ void write_result(Report const& report, Case const& the_case)
       add_datasets(*file, the_case);
       if (report.description.mesh) {
         write_mesh_tables(*file, *report.description.mesh, boxes);
+        xdmf->write(prepare_mesh_xdmf(*file, path, report.description, boxes));
+      } else {
+        xdmf->write(xdmf_text(path, report.description));
       }
-      xdmf->write(xdmf_text(path, report.description));
       draft = {file->close()};
     }
   });

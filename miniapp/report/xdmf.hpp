@@ -12,7 +12,7 @@ std::string xdmf_path(std::string const& hdf5_path);
 /// backslash for the end of a folder's name.
 bool xdmf_can_refer_to(std::string const& hdf5_path);
 
-/// Describes the mesh or the points, and tau and kappa on them.
+/// Describes a uniform grid or the particles, and tau and kappa on them.
 std::string xdmf_text(std::string const& hdf5_path, Description const& description);
 
 } // namespace miniapp

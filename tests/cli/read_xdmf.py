@@ -22,13 +22,32 @@ def arrays_in(data):
     }
 
 
+def boxes_in(collection, name=None):
+    """The grids of a mesh, each with the corners of its cells. A lone level loses its name."""
+    boxes = []
+    for number in range(collection.GetNumberOfBlocks()):
+        part = collection.GetBlock(number)
+        if part.IsA("vtkMultiBlockDataSet"):
+            boxes += boxes_in(part, collection.GetMetaData(number).Get(collection.NAME()))
+        else:
+            cells = [corners_of(part.GetCell(i)) for i in range(part.GetNumberOfCells())]
+            boxes.append({"level": name, "cells": cells, "arrays": arrays_in(part.GetCellData())})
+    return boxes
+
+
+def corners_of(cell):
+    return [cell.GetPoints().GetPoint(i) for i in range(cell.GetNumberOfPoints())]
+
+
 def main(path, stride="1"):
     reader = vtkXdmfReader()
     reader.SetFileName(path)
     reader.SetStride([int(stride)] * 3)
     reader.Update()
     mesh = reader.GetOutputDataObject(0)
-    if mesh.IsA("vtkImageData"):
+    if mesh.IsA("vtkMultiBlockDataSet"):
+        found = boxes_in(mesh)
+    elif mesh.IsA("vtkImageData"):
         found = {
             "nodes": mesh.GetDimensions(),
             "origin": mesh.GetOrigin(),

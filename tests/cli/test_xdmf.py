@@ -1,5 +1,6 @@
 """VTK's own reader opens the XDMF files, and must find what the HDF5 files hold."""
 
+import itertools
 import json
 import os
 import subprocess
@@ -9,6 +10,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 import pytest
+import sample_meshes
 
 READER = Path(__file__).with_name("read_xdmf.py")
 
@@ -153,3 +155,101 @@ def test_a_file_can_have_an_awkward_name(moda, read, name):
 def test_a_name_that_the_reader_cannot_open_gets_a_warning(moda, name):
     report = moda.json("--n", 5, "--threads", 1, "--output", name)
     assert any("XDMF cannot refer" in warning for warning in report["warnings"])
+
+
+# Meshes.
+
+
+def values_in(boxes, name):
+    return np.concatenate([box["arrays"][name]["values"] for box in boxes])
+
+
+def corners_in(boxes):
+    return np.concatenate([box["cells"] for box in boxes])
+
+
+def assert_same_leaves(moda, boxes, mesh, bins=0):
+    """Each leaf is there once, with the values that the result has for it, and no other cell."""
+    suffixes = [f"_{number}" for number in range(bins)] or [""]
+    opacities = values_in(boxes, "kappa" + suffixes[0])
+    assert sorted(opacities) == sorted(mesh.leaves)
+    stored = {n: sample_meshes.stored(moda, n).reshape(len(suffixes), -1) for n in ("tau", "kappa")}
+    place_of = {opacity: place for place, opacity in enumerate(stored["kappa"][0])}
+    places = [place_of[opacity] for opacity in opacities]
+    for name, field in stored.items():
+        for suffix, values in zip(suffixes, field, strict=True):
+            assert np.array_equal(values_in(boxes, name + suffix), values[places])
+    return opacities
+
+
+def assert_same_mesh(moda, boxes, mesh, bins=0, tolerance=1e-6):
+    opacities = assert_same_leaves(moda, boxes, mesh, bins)
+    for opacity, found in zip(opacities, corners_in(boxes), strict=True):
+        corners = np.array(
+            [
+                sample_meshes.in_space(**dict(zip(mesh.names, corner, strict=True)))
+                for corner in itertools.product(*mesh.leaves[opacity])
+            ]
+        )
+        distances = np.linalg.norm(corners[:, None] - found, axis=2)
+        assert distances.shape == (len(corners), len(corners))
+        assert distances.min(axis=0).max() < tolerance
+        assert distances.min(axis=1).max() < tolerance
+
+
+@pytest.mark.parametrize("bins", [0, 2])
+@pytest.mark.parametrize("name", sample_meshes.CELL_CENTRED)
+def test_a_mesh_has_its_leaves_in_their_places(moda, read, name, bins):
+    mesh = sample_meshes.CELL_CENTRED[name](moda, bins)
+    assert_same_mesh(moda, read(solve(moda, *mesh.arguments)), mesh, bins)
+
+
+def test_a_mesh_can_have_single_precision_and_an_awkward_name(moda, read):
+    mesh = sample_meshes.one_block("theta,r", moda)
+    xdmf = solve(moda, *mesh.arguments, "--precision", "single", output="<12:30> & é.h5")
+    boxes = read(xdmf)
+    xdmf.with_suffix(".h5").rename(moda.folder / "out.h5")
+    assert_same_mesh(moda, boxes, mesh)
+    assert boxes[0]["arrays"]["tau"]["bytes"] == 4
+
+
+def test_the_cells_of_a_thin_shell_keep_their_shape(moda, read):
+    mesh = sample_meshes.one_block("theta,r", moda, r=1e8 + np.arange(8))
+    assert_same_mesh(moda, read(solve(moda, *mesh.arguments)), mesh)
+
+
+def test_only_a_curved_mesh_needs_nodes(moda):
+    for system, has_nodes in {"z,y,x": False, "y,x": False, "z,phi,R": True}.items():
+        solve(moda, *sample_meshes.one_block(system, moda).arguments)
+        with h5py.File(moda.folder / "out.h5") as file:
+            assert ("xdmf/nodes" in file) == has_nodes
+
+
+def test_the_cells_of_nested_points_fill_their_space_once(moda, read):
+    mesh = sample_meshes.nested_boxes(moda)
+    boxes = read(solve(moda, *mesh.arguments))
+    assert {box["level"] for box in boxes} == {"level 0", "level 1"}
+    points = np.array([mesh.leaves[k].mean(axis=1) for k in assert_same_leaves(moda, boxes, mesh)])
+    low, high = corners_in(boxes).min(axis=1), corners_in(boxes).max(axis=1)
+    assert np.all((low < points[:, ::-1]) & (points[:, ::-1] < high))
+
+    shared = np.minimum(high[:, None], high) - np.maximum(low[:, None], low)
+    volumes = shared.clip(0).prod(axis=2)
+    assert volumes.trace() == volumes.sum() == 9**3
+
+
+@pytest.mark.parametrize("dim", [2, 3])
+def test_a_problem_on_an_octree_has_its_opacity_at_each_centre(moda, read, dim):
+    boxes = read(solve(moda, "--problem", "test1", "--levels", 2, "--n", 16, "--dim", dim))
+    radii = np.linalg.norm(corners_in(boxes).mean(axis=1), axis=1)
+    assert values_in(boxes, "kappa") == pytest.approx(5 * np.exp(-radii / 30), rel=1e-5)
+
+
+@pytest.mark.skipif("MODA_MPIEXEC" not in os.environ, reason="built without MPI")
+@pytest.mark.parametrize(("name", "bins"), [("phi,theta,r", 2), ("octree", 2), ("nested boxes", 0)])
+def test_ranks_write_the_same_mesh_as_one_process(moda, read, name, bins):
+    mesh = sample_meshes.ALL[name](moda, bins) if bins else sample_meshes.ALL[name](moda)
+    alone = read(solve(moda, *mesh.arguments))
+    solver_ranks = ("--solver-ranks", max(bins, 1))
+    moda.json(*mesh.arguments, *solver_ranks, "--output", "ranks.h5", ranks=3)
+    assert read(moda.folder / "ranks.xdmf") == alone

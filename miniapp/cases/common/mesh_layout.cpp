@@ -130,23 +130,28 @@ void MeshLayout::set_boundaries(Request const& request)
 std::array<double, 3> cartesian_point(MeshLayout const& layout, std::array<double, 3> const& point)
 {
   using moda::Coordinate;
-  std::map<Coordinate, double> value;
-  for (int axis = 0; axis < 3; ++axis) {
-    Coordinate const coordinate = layout.geometry.coordinates[axis];
-    bool const is_axisymmetric = coordinate == Coordinate::phi && layout.root_cells(axis) == 1;
-    value[coordinate] = is_axisymmetric ? 0 : point[axis];
+  std::array<Coordinate, 3> const& coordinates = layout.geometry.coordinates;
+  auto const axis_of = [&](Coordinate coordinate) {
+    auto const* const found = std::find(coordinates.begin(), coordinates.end(), coordinate);
+    return static_cast<int>(found - coordinates.begin());
+  };
+  auto const has = [&](Coordinate coordinate) { return axis_of(coordinate) < 3; };
+  auto const value = [&](Coordinate coordinate) { return point[axis_of(coordinate)]; };
+
+  if (!has(Coordinate::phi)) {
+    return {value(Coordinate::x), value(Coordinate::y), value(Coordinate::z)};
   }
-  if (value.count(Coordinate::phi) == 0) {
-    return {value[Coordinate::x], value[Coordinate::y], value[Coordinate::z]};
+  bool const is_axisymmetric = layout.root_cells(axis_of(Coordinate::phi)) == 1;
+  double const phi = is_axisymmetric ? 0 : value(Coordinate::phi);
+  auto const turned = [&](double from_axis, double z) {
+    return std::array{from_axis * std::cos(phi), from_axis * std::sin(phi), z};
+  };
+  if (!has(Coordinate::theta)) {
+    return turned(value(Coordinate::cylindrical_radius), value(Coordinate::z));
   }
-  if (value.count(Coordinate::theta) != 0) {
-    value[Coordinate::cylindrical_radius] =
-        value[Coordinate::radius] * std::sin(value[Coordinate::theta]);
-    value[Coordinate::z] = value[Coordinate::radius] * std::cos(value[Coordinate::theta]);
-  }
-  double const from_axis = value[Coordinate::cylindrical_radius];
-  double const phi = value[Coordinate::phi];
-  return {from_axis * std::cos(phi), from_axis * std::sin(phi), value[Coordinate::z]};
+  double const radius = value(Coordinate::radius);
+  double const theta = value(Coordinate::theta);
+  return turned(radius * std::sin(theta), radius * std::cos(theta));
 }
 
 } // namespace miniapp
