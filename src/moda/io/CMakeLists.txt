@@ -47,6 +47,7 @@ moda_add_library(moda_io io
   formats/meshes/listed_faces.cpp
   formats/meshes/mesh_file.cpp
   formats/meshes/mesh_formats.cpp
+  formats/meshes/mesh_result.cpp
   formats/meshes/mirrors.cpp
   formats/meshes/plain.cpp
   formats/meshes/pluto.cpp

@@ -42,6 +42,8 @@ StoredGrid read(GridFile const& source);
 } // namespace flash
 
 namespace grid_result {
+/// Whether the file is the result of a mesh, which `read` refuses.
+bool is_of_mesh(GridFile const& source);
 bool recognise(GridFile const& source);
 StoredGrid read(GridFile const& source);
 } // namespace grid_result

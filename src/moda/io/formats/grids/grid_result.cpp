@@ -9,8 +9,16 @@ bool recognise(GridFile const& source)
          source.metadata.number("/", "bins");
 }
 
+bool is_of_mesh(GridFile const& source)
+{
+  return recognise(source) && source.metadata.has_attribute("/", "root_shape");
+}
+
 StoredGrid read(GridFile const& source)
 {
+  if (is_of_mesh(source)) {
+    source.refer_to_find_mesh("the result of a mesh");
+  }
   // An axis of bins must not be solved as an axis of space.
   double const bins = source.metadata.number("/", "bins").value_or(0);
   std::size_t const axes_of_space = source.metadata.numbers("/", "spacing").size();

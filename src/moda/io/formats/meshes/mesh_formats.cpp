@@ -15,7 +15,8 @@ struct MeshFormat {
 };
 
 /// These formats state their own geometry. Any other file is a plain mesh of one block.
-constexpr MeshFormat mesh_formats[] = {{"Athena++", athena_mesh::recognise, athena_mesh::read},
+constexpr MeshFormat mesh_formats[] = {{"moda", mesh_result::recognise, mesh_result::read},
+                                       {"Athena++", athena_mesh::recognise, athena_mesh::read},
                                        {"FLASH", flash_mesh::recognise, flash_mesh::read},
                                        {"PLUTO", pluto_mesh::recognise, pluto_mesh::read},
                                        {"Carpet", carpet_mesh::recognise, carpet_mesh::read}};

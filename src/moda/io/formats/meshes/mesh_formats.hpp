@@ -26,6 +26,11 @@ bool recognise(MeshFile const& source);
 StoredMesh read(MeshFile const& source);
 } // namespace flash_mesh
 
+namespace mesh_result {
+bool recognise(MeshFile const& source);
+StoredMesh read(MeshFile const& source);
+} // namespace mesh_result
+
 namespace pluto_mesh {
 bool recognise(MeshFile const& source);
 StoredMesh read(MeshFile const& source);
