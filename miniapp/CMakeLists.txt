@@ -58,6 +58,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/common/error_tally.cpp
   cases/common/mesh_layout.cpp
   cases/common/profile_table.cpp
+  cases/compared_field.cpp
   cases/difference.cpp
   cases/grid/accuracy.cpp
   cases/grid/from_file.cpp

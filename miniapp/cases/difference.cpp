@@ -2,7 +2,7 @@
 #include "cases/difference.hpp"
 
 #include "cases/common/error_tally.hpp"
-#include "cases/common/read_field.hpp"
+#include "cases/compared_field.hpp"
 #include "system/machine.hpp"
 
 #include <KokkosBlas1_axpby.hpp>
@@ -13,16 +13,6 @@
 
 namespace miniapp {
 namespace {
-
-Array<double> read_finite(moda::io::InputFile const& file, moda::io::Dataset const& dataset)
-{
-  Array<double> values("moda::app::compared", static_cast<Index>(count_of(dataset.shape)));
-  read_field<double>(file, dataset, moda::io::Part::all_of(dataset), to_finite,
-                     [&](Index first, Array<double> const& piece) {
-                       Kokkos::deep_copy(Array<double>(values.data() + first, piece.size()), piece);
-                     });
-  return values;
-}
 
 /// Two fields that are both zero do not differ.
 double relative_norm(double of_difference, double of_reference)
@@ -38,15 +28,21 @@ double relative_norm(double of_difference, double of_reference)
 Difference difference(std::string const& result, std::string const& reference,
                       std::string const& dataset)
 {
-  moda::io::InputFile const file_a(result);
-  moda::io::InputFile const file_b(reference);
-  auto const in_a = file_a.dataset(dataset);
-  auto const in_b = file_b.dataset(dataset);
-  require(in_a.shape == in_b.shape, dataset, " has shape ", tuple_text(in_a.shape), " in ", result,
-          ", but ", tuple_text(in_b.shape), " in ", reference);
-  require_memory(2 * sizeof(double) * count_of(in_a.shape), "comparing " + tuple_text(in_a.shape));
-  auto const a = read_finite(file_a, in_a);
-  auto const b = read_finite(file_b, in_b);
+  ComparedField const in_a(result, dataset);
+  ComparedField const in_b(reference, dataset);
+  in_a.require_same_cells(in_b);
+  require_memory(2 * sizeof(double) * in_a.size(), concat("comparing ", in_a.size(), " values"));
+
+  // A mesh of one block may be compared with a grid, which has no leaves of its own.
+  std::vector<bool> leaves = in_a.leaves();
+  std::vector<bool> const leaves_of_b = in_b.leaves();
+  if (leaves.empty()) {
+    leaves = leaves_of_b;
+  }
+  require(leaves_of_b.empty() || leaves == leaves_of_b, result, " and ", reference,
+          " have different leaves");
+  auto const a = in_a.read(leaves);
+  auto const b = in_b.read(leaves);
 
   Difference found;
   found.cells = static_cast<Index>(a.size());

@@ -14,7 +14,7 @@ struct Difference {
   Errors errors;
 };
 
-/// Compares the same dataset in two files.
+/// Compares the same dataset in two files. Of a mesh's field, only the leaves count.
 Difference difference(std::string const& result, std::string const& reference,
                       std::string const& dataset);
 
