@@ -10,7 +10,7 @@ from pathlib import Path
 import accuracy
 import numpy as np
 from moda_plot import style
-from moda_plot.picture import Plane
+from moda_plot.plane import Plane
 from moda_plot.results import Array, Result, load, relative_errors
 from program import Program, Report
 from runs import Run

@@ -24,10 +24,16 @@ def items_of(runs: list[Report]) -> str:
 
 
 def shape_of(run: Report) -> str:
-    return " \N{MULTIPLICATION SIGN} ".join(map(str, run["shape"]))
+    """That of a mesh is the shape of its root grid, since the datasets have an axis of blocks."""
+    shape = run["shape"]
+    if reports.has_mesh(run):
+        shape = [cells for cells in run["geometry"]["root_shape"] if cells > 1]
+    return " \N{MULTIPLICATION SIGN} ".join(map(str, shape))
 
 
 def size_of(run: Report) -> str:
+    if reports.has_mesh(run) and run["geometry"]["levels"] > 1:
+        return f"{run['cells']} leaves on {run['geometry']['levels']} levels"
     return f"{shape_of(run)} {items_of([run])}"
 
 

@@ -21,7 +21,7 @@ COMMANDS = {
 CHOICE = """Without a command, the files decide: picture for HDF5, compare for several machines,
 roofline for single runs, throughput for a sweep over --memory, and else scaling."""
 
-PICTURE_DEFAULTS = {"reference": None, "normal": "z", "zoom": None, "unit": None, "bin": 0}
+PICTURE_DEFAULTS = {"reference": None, "normal": None, "zoom": None, "unit": None, "bin": 0}
 # Installing matplotlib brings NumPy and Pillow too.
 PACKAGES = {"matplotlib": "matplotlib", "numpy": "matplotlib", "PIL": "matplotlib", "h5py": "h5py"}
 
@@ -37,7 +37,9 @@ def add_picture_options(parser: argparse.ArgumentParser) -> None:
     group.add_argument(
         "--reference", type=Path, metavar="FILE", help="a result to measure the error against"
     )
-    group.add_argument("--normal", choices=["x", "y", "z"], help="the axis to look along (z)")
+    group.add_argument(
+        "--normal", choices=["x", "y", "z"], help="the axis to look along (z, or what suits a mesh)"
+    )
     group.add_argument("--zoom", type=positive, help="the half-width around the deepest point")
     group.add_argument("--unit", help="the unit of length to name on the axes, such as cm")
     group.add_argument("--bin", type=int, help="the energy bin (0)")

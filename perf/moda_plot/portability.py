@@ -85,7 +85,8 @@ def implementation_of(run: Report) -> str:
 
 def applications_among(runs: list[Report]) -> list[str]:
     names = {implementation_of(run) for run in runs}
-    if names.intersection(GRID_IMPLEMENTATIONS):
+    # A mesh has only the plain stages, so no run of the vector path is missing.
+    if names.intersection(GRID_IMPLEMENTATIONS) and not reports.has_mesh(runs[0]):
         names.update(GRID_IMPLEMENTATIONS)
     if len(names) == 1:
         return list(names)

@@ -13,7 +13,7 @@ OPTIONS_OF_EXECUTION |= {"decomposition", "solver_ranks", "memory_share"}
 # The same file lies in different folders on different machines.
 PATHS = {"problem", "input", "profile"}
 # The rest of the geometry follows from the size.
-GEOMETRY_OF_ANY_SIZE = {"mirror", "dim"}
+GEOMETRY_OF_ANY_SIZE = {"mirror", "dim", "coordinates", "levels"}
 
 
 @dataclass(frozen=True)
@@ -33,6 +33,10 @@ def settings_of(run: Report) -> dict[str, str]:
             settings[name] = value
     for name in GEOMETRY_OF_ANY_SIZE & run["geometry"].keys():
         settings[name] = run["geometry"][name]
+    # A report of release 0.1.0 lacks these, and is the same problem if they are all off.
+    for name in ("mirror_high", "periodic"):
+        if any(run["geometry"].get(name, [])):
+            settings[name] = run["geometry"][name]
     for name in PATHS & settings.keys():
         settings[name] = Path(settings[name]).name
 

@@ -73,6 +73,10 @@ def has_particles(run: Report) -> bool:
     return "particles" in run["geometry"]
 
 
+def has_mesh(run: Report) -> bool:
+    return "root_shape" in run["geometry"]
+
+
 def is_on_device(run: Report) -> bool:
     """Release 0.1.0 named only the back end, and not the device."""
     return "device" in run or run["backend"] in DEVICE_BACKENDS

@@ -8,9 +8,11 @@ from typing import Any
 
 import h5py
 import numpy as np
-from numpy.typing import NDArray
 
-Array = NDArray[Any]
+from moda_plot import periodic
+from moda_plot.leaves import Array as Array
+from moda_plot.leaves import Leaves
+
 LEAST_COUNTED_DEPTH = 0.1
 ESCAPE_RADIUS = 249
 
@@ -19,12 +21,14 @@ ESCAPE_RADIUS = 249
 class Result:
     attributes: dict[str, Any]
     tau: Array
-    """A grid has the axes z, y and x."""
+    """A grid has the axes z, y and x. A mesh has one value for each leaf."""
     paths: list[Array]
+    """A row of NaN stands where one crosses a periodic face."""
     centres: list[Array]
     """Of a grid's cells, along x, y and z."""
     positions: Array | None = None
     h: Array | None = None
+    leaves: Leaves | None = None
 
     @property
     def is_generated(self) -> bool:
@@ -38,6 +42,19 @@ class Result:
         return f"{Path(self.attributes['problem']).name}: {self.attributes['method']}{rule}"
 
 
+def read_paths(file: h5py.File) -> list[Array]:
+    rows = file["sample_paths"][...] if "sample_paths" in file else np.empty((0, 4))
+    return [rows[rows[:, 0] == number, 1:] for number in np.unique(rows[:, 0])]
+
+
+def load_mesh(file: h5py.File, attributes: dict[str, Any], energy_bin: int) -> Result:
+    leaves = Leaves(file)
+    tau = leaves.read(file, "tau", energy_bin if attributes["bins"] else None)
+    periods = periodic.periods_of_mesh(attributes, leaves)
+    paths = [periodic.broken(p, leaves.in_coordinates(p), periods) for p in read_paths(file)]
+    return Result(attributes, tau, paths, [], leaves=leaves)
+
+
 def load(path: Path, energy_bin: int = 0) -> Result:
     with h5py.File(path) as file:
         attributes: dict[str, Any] = {
@@ -46,9 +63,14 @@ def load(path: Path, energy_bin: int = 0) -> Result:
         }
         if not 0 <= energy_bin < max(attributes["bins"], 1):
             raise ValueError(f"there is no bin {energy_bin}")
+        if "root_shape" in attributes:
+            return load_mesh(file, attributes, energy_bin)
         tau = file["tau"][energy_bin if attributes["bins"] else ...]
-        rows = file["sample_paths"][...] if "sample_paths" in file else np.empty((0, 4))
-        paths = [rows[rows[:, 0] == number, 1:] for number in np.unique(rows[:, 0])]
+        if "positions" in file:
+            periods = periodic.periods_of_particles(attributes)
+        else:
+            periods = periodic.periods_of_grid(attributes, tau.shape)
+        paths = [periodic.broken(path, path, periods) for path in read_paths(file)]
         if "positions" in file:
             h = file["h"][...] if "h" in file else None
             return Result(attributes, tau, paths, [], file["positions"][...], h)
@@ -59,9 +81,9 @@ def load(path: Path, energy_bin: int = 0) -> Result:
 
 
 def exact_depth(problem: str, radius: Array) -> Array:
-    """Of test 1 or 2, without the boundary's."""
+    """Of test 1 or 2, without the boundary's. The problem `refined` is test 1 on a mesh."""
     r = np.linspace(0, ESCAPE_RADIUS, 20001)
-    if problem == "test1":
+    if problem in ("test1", "refined"):
         depth = 150 * np.exp(-r / 30)
     else:
         erfc = np.vectorize(math.erfc)
@@ -71,9 +93,16 @@ def exact_depth(problem: str, radius: Array) -> Array:
     return np.asarray(np.interp(radius, r, depth - depth[-1]))
 
 
+def points_of(result: Result) -> Array | None:
+    """The x, y and z of each particle or leaf. A grid has its `centres` instead."""
+    if result.leaves is not None:
+        return result.leaves.in_space(result.leaves.centres())
+    return result.positions
+
+
 def radii(result: Result) -> Array:
-    if result.positions is not None:
-        return np.asarray(np.linalg.norm(result.positions, axis=1))
+    if (points := points_of(result)) is not None:
+        return np.asarray(np.linalg.norm(points, axis=1))
     x, y, z = (centres.astype(np.float32) for centres in result.centres)
     return np.asarray(np.sqrt(z[:, None, None] ** 2 + y[:, None] ** 2 + x**2))
 
@@ -92,22 +121,31 @@ def interpolated(grid: Result, positions: Array) -> Array:
     return np.asarray(np.exp(log))
 
 
+def depth_of_reference(result: Result, reference: Result) -> Array:
+    """At the cells, the leaves or the particles of the result."""
+    if reference.leaves is not None:
+        if result.leaves is None or not result.leaves.are_like(reference.leaves):
+            raise ValueError("a mesh can be the reference only for a result on the same mesh")
+        return reference.tau
+    if reference.positions is None and (points := points_of(result)) is not None:
+        return interpolated(reference, points)
+    if result.tau.shape != reference.tau.shape:
+        raise ValueError(f"the reference has shape {reference.tau.shape}, not {result.tau.shape}")
+    return reference.tau
+
+
 def relative_errors(result: Result, reference: Result | None = None) -> Array | None:
     """Against the reference, or else any exact depth. NaN where they do not count."""
     known = result.attributes
     if reference is None:
         sphere = result.is_generated and not np.any(known.get("escape_layer", 0) > 1)
-        if known["problem"] not in ("test1", "test2") or not sphere:
+        if known["problem"] not in ("test1", "test2", "refined") or not sphere:
             return None
         truth = known["tau_boundary"] + known["scale"] * exact_depth(
             known["problem"], radii(result)
         )
-    elif result.positions is not None and reference.positions is None:
-        truth = interpolated(reference, result.positions)
-    elif result.tau.shape == reference.tau.shape:
-        truth = reference.tau
     else:
-        raise ValueError(f"the reference has shape {reference.tau.shape}, not {result.tau.shape}")
+        truth = depth_of_reference(result, reference)
     errors = np.full(truth.shape, np.nan, np.float32)
     counted = truth > min(LEAST_COUNTED_DEPTH, truth.max() / 10)  # the white dwarfs are all thin
     np.divide(result.tau - truth, truth, out=errors, where=counted)

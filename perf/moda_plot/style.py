@@ -52,7 +52,9 @@ PROBLEM_NAMES = {
     "merger": "Merger",
     "white-dwarfs": "White dwarfs",
     "collision": "Collision",
+    "refined": "Refined",
 }
+ANGLE_LABELS = {"theta": "θ (radians)", "phi": "φ (radians)"}
 
 
 def method_colour(method: str) -> str:
@@ -68,6 +70,10 @@ def method_name(method: str) -> str:
 
 def stage_name(stage: str) -> str:
     return stage.replace("_", " ").capitalize()
+
+
+def coordinate_label(name: str, unit_of_length: str) -> str:
+    return ANGLE_LABELS.get(name, f"{name} ({unit_of_length})")
 
 
 def rounded(value: float) -> str:

@@ -12,15 +12,18 @@ import subprocess
 import sys
 from pathlib import Path
 
+import h5py
 import matplotlib.image
+import numpy as np
 import pytest
+import sample_meshes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 
 PERF = Path(__file__).resolve().parents[2] / "perf"
 STORED = Path(__file__).resolve().parents[1] / "release"
 sys.path.insert(0, str(PERF))
 
-from moda_plot import portability, reports, roofline, scaling, style, throughput  # noqa: E402
+from moda_plot import picture, portability, reports, results, roofline, scaling, style, throughput  # noqa: E402
 from moda_plot.portability import Gap  # noqa: E402
 
 
@@ -292,6 +295,178 @@ def test_an_unfinished_sweep_and_a_lone_platform_are_named(moda, capsys):
     assert "only one platform" in notes
 
 
+def test_runs_on_a_mesh_are_named_by_its_root_and_miss_no_vector_path(moda):
+    run = moda.json("--problem", "refined", "--n", 16, "--dim", 2, "--threads", 1)
+    stages = scaling.draw(studies(moda, run)).axes[-1]
+    assert [label.get_text() for label in stages.get_yticklabels()] == [
+        "16 \N{MULTIPLICATION SIGN} 16"
+    ]
+    assert "Copy" in stages.get_legend_handles_labels()[1]
+    table = plot(moda, "compare", *save(moda, run, run), "--labels", "a", "b").stdout
+    assert f"{run['cells']} leaves on 3 levels" in table
+    assert "vector" not in table
+
+
+def test_a_periodic_box_is_another_problem(moda):
+    boxes = [{"periodic": [0, 0, 0]}, {"periodic": [0, 0, 1]}]
+    files = save(moda, invented(geometry=boxes[0]), on_gpu(geometry=boxes[1]))
+    assert refusal(moda, *files).endswith("differ in: periodic")
+    assert plot(moda, *save(moda, invented(geometry=boxes[0]), on_gpu())).returncode == 0
+
+
+# Pictures of meshes.
+
+
+def solve(moda, *arguments, output="out.h5"):
+    moda.json(*arguments, "--threads", 1, "--accuracy", "off", "--output", output)
+    return moda.folder / output
+
+
+def panel(path, normal=None, energy_bin=0):
+    """The axes that show a result's depth."""
+    view = picture.View(normal, zoom=None, unit="cm", energy_bin=energy_bin, reference=None)
+    return picture.draw([(path, None)], view).axes[0]
+
+
+def tiles_of(axes):
+    """The four corners of each tile that is painted, in their order round it, and its depth."""
+    strip = axes.collections[0]
+    nodes = np.asarray(strip.get_coordinates())
+    corners = np.stack([nodes[0, ::2], nodes[1, ::2], nodes[1, 1::2], nodes[0, 1::2]], axis=1)
+    return corners, 10 ** np.asarray(strip.get_array()).ravel()[::2]
+
+
+def area_of(corners):
+    x, y = corners.transpose(2, 0, 1)
+    return abs((x * np.roll(y, 1, axis=1) - y * np.roll(x, 1, axis=1)).sum(axis=1)).sum() / 2
+
+
+SIDES = {name: np.ptp(faces) for name, faces in sample_meshes.FACES.items()}
+RING = np.pi * (3**2 - 0.5**2)
+
+
+@pytest.mark.parametrize(
+    ("name", "normal", "labels", "area"),
+    [
+        ("z,y,x", None, "x y", SIDES["x"] * SIDES["y"]),
+        ("x,y,z", "y", "x z", SIDES["x"] * SIDES["z"]),
+        ("z,x", None, "x z", SIDES["x"] * SIDES["z"]),
+        ("z,phi,R", "z", "x y", RING),
+        ("z,phi,R", "x", "y z", 2 * SIDES["R"] * SIDES["z"]),
+        ("phi,theta,r", None, "Towards z", RING),
+        ("phi,theta,r", "y", "x z", RING),
+        ("r,theta,phi", "z", "x y", RING),
+        ("theta,r", None, "R z", RING / 2),
+        ("spare axes", "y", "R z", RING / 2),
+        ("z,R", None, "R z", SIDES["R"] * SIDES["z"]),
+        ("phi,r", None, "x y", RING),
+        ("octree", "y", "x z", 2),
+        ("quadtree", None, "x y", 2),
+        ("nested boxes", None, "x y", 81),
+    ],
+)
+def test_the_leaves_fill_the_plane_of_a_mesh_once(moda, name, normal, labels, area):
+    axes = panel(solve(moda, *sample_meshes.ALL[name](moda).arguments), normal)
+    assert [label.split()[0] for label in (axes.get_xlabel(), axes.get_ylabel())] == labels.split()
+    # Chords from corner to corner would miss several per cent of a ring.
+    assert area_of(tiles_of(axes)[0]) == pytest.approx(area, rel=1e-3)
+
+
+@pytest.mark.parametrize("name", ["y,x", "theta,r", "phi,R", "quadtree"])
+def test_each_tile_has_the_depth_of_its_leaf_in_the_chosen_bin(moda, name):
+    mesh = sample_meshes.ALL[name](moda, bins=2)
+    corners, depths = tiles_of(panel(solve(moda, *mesh.arguments), energy_bin=1))
+    right, up = corners.mean(axis=1).T
+    radius = np.hypot(right, up)
+    known = {"x": right, "y": up, "r": radius, "R": radius, "theta": np.arctan2(right, up)}
+    known["phi"] = np.arctan2(up, right) % (2 * np.pi)
+    middles = np.column_stack([known[axis] for axis in mesh.names])
+
+    depth_of = dict(zip(moda.load("kappa")[0].flat, moda.load("tau")[1].flat, strict=True))
+    expected = np.zeros(len(depths))
+    for opacity, faces in mesh.leaves.items():
+        expected[((faces[:, 0] < middles) & (middles < faces[:, 1])).all(axis=1)] = depth_of[
+            opacity
+        ]
+    assert depths == pytest.approx(expected)
+
+
+def test_the_contour_of_a_uniform_disc_is_a_closed_circle(moda):
+    faces = {"phi": np.linspace(0, 2 * np.pi, 25), "R": np.geomspace(0.5, 3, 41)}
+    source = moda.write({"kappa": np.ones((24, 40)), "a": faces["phi"], "b": faces["R"]})
+    options = ("--coordinates", "phi,R", "--edges", "a,b", "--method", "shortest")
+    axes = panel(solve(moda, *source, *options, "--tau-boundary", 0))
+    (line,) = axes.collections[-1].get_segments()
+    assert np.hypot(*line.T) == pytest.approx(faces["R"][-2:].mean() - 2 / 3, rel=0.01)
+    assert line[0] == pytest.approx(line[-1])
+
+
+def test_a_mesh_of_one_dimension_is_a_curve(moda):
+    mesh = sample_meshes.octree("x", moda)
+    x, tau = panel(solve(moda, *mesh.arguments)).lines[0].get_data()
+    assert x.tolist() == sorted(faces.mean() for faces in mesh.leaves.values())
+    assert sorted(tau) == sorted(moda.load()[moda.load("role") != 0])
+
+
+def test_a_sphere_is_a_map(moda):
+    mesh = sample_meshes.one_block(
+        "phi,theta,r", moda, r=np.array([1, 1.1]), theta=np.arange(1, 9) / 3
+    )
+    axes = panel(solve(moda, *mesh.arguments))
+    assert (axes.get_xlabel(), axes.get_ylabel()) == ("φ (radians)", "θ (radians)")
+    assert area_of(tiles_of(axes)[0]) == pytest.approx(2 * np.pi * 7 / 3)
+
+
+def test_a_plane_that_a_mesh_lacks_is_refused(moda):
+    solve(moda, *sample_meshes.one_block("theta,r", moda).arguments)
+    assert "one cell wide" in refusal(moda, "out.h5", "--normal", "z")
+    solve(moda, *sample_meshes.one_block("z,phi,R", moda, phi=np.linspace(0.2, 1, 5)).arguments)
+    assert "y = 0 misses the mesh" in refusal(moda, "out.h5", "--normal", "y")
+    assert written(moda, "out.h5")[1] == "picture"
+
+
+def test_the_error_of_a_mesh_is_against_its_exact_depth_a_grid_or_the_same_mesh(moda):
+    problem = ("--dim", 2, "--method", "eikonal", "--n")
+    mesh = results.load(solve(moda, "--problem", "refined", *problem, 64))
+    grid = results.load(solve(moda, "--problem", "test1", *problem, 128, output="grid.h5"))
+    for reference in (None, grid):
+        assert 0 < np.nanmean(abs(results.relative_errors(mesh, reference))) < 0.05
+    assert np.nanmax(abs(results.relative_errors(mesh, mesh))) == 0
+    assert "on the same mesh" in refusal(moda, "grid.h5", "--reference", "out.h5")
+
+
+@pytest.mark.parametrize(
+    "geometry",
+    [
+        "--spacing 0.1",
+        "--edges first,last",
+        "--edges first,last --coordinates z,x",
+        "--edges first,last --coordinates R,phi",
+    ],
+)
+def test_a_path_is_broken_at_a_periodic_face(moda, geometry):
+    """The way out is a gap at the low end of the periodic axis, and a wall stands behind it."""
+    kappa = np.ones((12, 40))
+    kappa[[1, -2]] = kappa[:, 4] = 50
+    kappa[1, :4] = 1
+    faces = {"first": np.linspace(1, 2.2, 13), "last": np.linspace(0, 2, 41)}
+    options = ("--dataset", "kappa", "--periodic", 1, "--method", "shortest", *geometry.split())
+    lines = panel(solve(moda, *moda.write({"kappa": kappa} | faces), *options)).lines
+    steps = np.concatenate([np.diff(line.get_xydata(), axis=0) for line in lines])
+    assert np.isnan(steps).any()
+    assert np.nanmax(np.hypot(*steps.T)) < 0.4
+
+
+def test_a_path_of_particles_is_broken_at_a_periodic_face(moda):
+    path = shutil.copy(STORED / "particles.h5", moda.folder)
+    with h5py.File(path, "a") as file:
+        file.attrs["box_length"] = [0, 10, 0]
+        file.pop("sample_paths", None)
+        file["sample_paths"] = [[0, 0, 1, 0], [0, 8, 0.5, 0], [0, 8, 9.5, 0]]
+    (points,) = results.load(path).paths
+    assert np.isnan(points[:, 1]).tolist() == [False, False, True, False]
+
+
 # The command line.
 
 
@@ -304,6 +479,9 @@ def test_an_unfinished_sweep_and_a_lone_platform_are_named(moda, capsys):
         ("sweep --n 8,12 --json", ("scaling.png", "scaling")),
         ("sweep --memory 0.01%,0.02% --json", ("throughput.png", "throughput")),
         ("--n 12 --output", ("tau.png", "picture")),
+        ("--problem refined --n 16 --json", ("roofline.png", "roofline")),
+        ("sweep --problem refined --n 16,32 --dim 2 --json", ("scaling.png", "scaling")),
+        ("--problem refined --n 16 --output", ("tau.png", "picture")),
     ],
 )
 def test_the_file_chooses_the_command(moda, arguments, expected):
@@ -329,11 +507,11 @@ def test_the_files_of_the_release_are_drawn(moda):
 
 
 def test_the_released_module_keeps_its_names():
-    import results
+    import results as released
 
     names = "Array ESCAPE_RADIUS LEAST_COUNTED_DEPTH Result exact_depth interpolated load radii"
-    assert {*names.split(), "relative_errors"} <= set(dir(results))
-    assert results.load(STORED / "bins.h5").title == "supernova: moda, as published"
+    assert {*names.split(), "relative_errors"} <= set(dir(released))
+    assert released.load(STORED / "bins.h5").title == "supernova: moda, as published"
 
 
 @pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16"])
