@@ -103,7 +103,6 @@ def test_dimension_scales_give_the_spacing_and_the_units(moda):
 @pytest.mark.parametrize(
     ("scales", "attributes", "cause"),
     [
-        ({"z": Z**3, "y": Y, "x": X}, {}, "/z are not evenly spaced"),
         ({"phi": Z, "theta": Y, "r": X}, {}, "/phi is an angle"),
         ({"z": Z, "y": Y, "x": X}, {"y": {"units": "degrees_north"}}, "/y is an angle"),
         ({"time": Z, "y": Y, "x": X}, {}, "/time is a time"),
@@ -171,7 +170,16 @@ def test_lists_beside_a_grid_are_not_guessed_at(moda):
     assert "which axis is which" in moda.refusal(*moda.write(crossed))
     assert "not evenly" in moda.refusal(*moda.write({"k": RHO, "z": Z**3}, {"/": {"dx": 1}}))
     assert "is an angle" in moda.refusal(*moda.write({"k": RHO, "r": X, "theta": Y, "phi": Z}))
-    assert "not evenly" in moda.refusal(*moda.write({"k": RHO, "x": X**3, "y": Y, "z": Z}))
+
+
+def test_uneven_coordinates_make_a_mesh_unless_a_spacing_is_given(moda):
+    for write in (
+        lambda: with_scales(moda, {"z": Z**3, "y": Y, "x": X}),
+        lambda: moda.write({"k": RHO, "x": X**3, "y": Y, "z": Z}),
+        lambda: moda.write(*pluto(*nodes(CELLS[0], CELLS[1] ** 3, CELLS[2]))),
+    ):
+        assert moda.json(*write())["geometry"]["root_shape"] == list(SHAPE)
+        assert moda.json(*write(), "--spacing", 1)["geometry"]["spacing"] == [1] * 3
 
 
 def spherical_nodes():
@@ -181,13 +189,12 @@ def spherical_nodes():
 
 PLANES = {"rho": np.ones((6, 8, 8))}
 MESHES = {
-    "3 blocks from FLASH": flash(3),
-    "FLASH in spherical coordinates": flash(geometry=b"spherical"),
-    "4 blocks from Athena++": athena(blocks=4),
-    "spherical_polar coordinates": athena(coordinates="spherical_polar"),
-    "lists the variables": athena(variables=5),
-    "PLUTO in polar or spherical": pluto(*spherical_nodes()),
-    "along x2 are stretched": pluto(*nodes(CELLS[0], CELLS[1] ** 3, CELLS[2])),
+    "block 1 on level 0 overlap": flash(3),
+    "negative radius": flash(geometry=b"spherical"),
+    "no RootGridSize": athena(blocks=4),
+    "starts at the negative radius -1.2": athena(coordinates="spherical_polar"),
+    "no variable to solve": athena(variables=5),
+    "not those of a Cartesian, a polar or a spherical": pluto(*spherical_nodes()),
     "geometry thetaMode": openpmd({"gridSpacing": WIDTHS[1:], "geometry": "thetaMode"}),
     "not Cartesian": (PLANES, {"rho": {"delta": WIDTHS, "MapIsCartesian": 0}}),
     "Parthenon": (PLANES, {"Info": {"NumMeshBlocks": 6}}),
@@ -199,7 +206,7 @@ MESHES = {
 
 
 @pytest.mark.parametrize("cause", MESHES)
-def test_meshes_are_refused_by_name(moda, cause):
+def test_meshes_that_cannot_be_solved_are_refused_with_the_cause(moda, cause):
     assert cause in moda.refusal(*moda.write(*MESHES[cause]))
 
 
@@ -272,8 +279,9 @@ def enzo_e(moda, upper=1.0, blocks=("B__",)):
 
 def test_the_ghost_zones_of_enzo_e_add_no_depth(moda):
     for mirror in ((), ("--mirror", 1), ("--mirror-high", 0), ("--periodic", 0)):
-        bare, _ = moda.solve(*moda.write({"k": np.ones((5, 10))}), "--spacing", "0.2,0.1", *mirror)
-        tau, _ = moda.solve(*enzo_e(moda), *mirror, "--method", "shortest")
+        run = (*mirror, "--method", "shortest")
+        bare, _ = moda.solve(*moda.write({"k": np.ones((5, 10))}), "--spacing", "0.2,0.1", *run)
+        tau, _ = moda.solve(*enzo_e(moda), *run)
         assert tau.max() == pytest.approx(bare.max(), rel=1e-12)
     assert "one block of a mesh" in moda.solve(*enzo_e(moda, upper=2.0))[1]
     assert "2 blocks from Enzo-E" in moda.refusal(*enzo_e(moda, blocks=("B0__", "B1__")))

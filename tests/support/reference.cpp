@@ -100,7 +100,7 @@ bool has_long_cells(Scene const& scene)
     }
   }
   std::sort(widths.begin(), widths.end());
-  return !widths.empty() && widths.back() > 2.02 * widths.front();
+  return !widths.empty() && widths.back() > 4.04 * widths.front();
 }
 
 Vector direction_from(Scene const& scene, std::vector<std::vector<Sample>> const& shells,

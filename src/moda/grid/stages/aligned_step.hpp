@@ -99,8 +99,9 @@ KOKKOS_FUNCTION int best_step_inside(Array<Step<Real>> const& step_by_code, Cell
 }
 
 /// Cells are long if they are more than this many times as wide along one axis as along another.
-/// The margin keeps a ratio of 2 from depending on rounding.
-inline constexpr double long_cell_ratio = 2.02;
+/// Up to there the usual rules stay within a tenth of the depth. The margin keeps a ratio of 4 from
+/// depending on rounding.
+inline constexpr double long_cell_ratio = 4.04;
 
 /// How a uniform grid compares its steps with a direction in space.
 ///

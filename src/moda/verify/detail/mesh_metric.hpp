@@ -78,8 +78,14 @@ public:
     std::size_t const count = components.size();
     support::require(count == 0 || count == 1 || count == 3 || count == 6,
                      "a metric has 1, 3 or 6 components, not ", count);
-    for (MeshField<Real const> const& component : components) {
-      fields_.emplace_back(leaves.blocks(), component, "the metric");
+    // The field of a component that is never read may be empty.
+    fields_.resize(count);
+    for (int row = 0; row < 3 && count > 0; ++row) {
+      for (int column = row; column < 3; ++column) {
+        if (std::optional<int> const number = field_of(row, column); number && !fields_[*number]) {
+          fields_[*number].emplace(leaves.blocks(), components[*number], "the metric");
+        }
+      }
     }
   }
 
@@ -112,28 +118,38 @@ public:
   }
 
 private:
-  double in_frame(OwnCell const& leaf, Site const& site, int row, int column) const
+  /// Which field holds an entry of the matrix. There is none for an entry that is not given.
+  std::optional<int> field_of(int row, int column) const
   {
     if (fields_.size() == 1) {
-      return identity[row][column] * fields_[0](leaf);
+      return row == column ? std::optional(0) : std::nullopt;
     }
     int const first = std::min(axes_.axis_of(row), axes_.axis_of(column));
     int const second = std::max(axes_.axis_of(row), axes_.axis_of(column));
     bool const is_diagonal = fields_.size() == 3;
     if (!axes_[first].is_present() || !axes_[second].is_present() ||
         (is_diagonal && row != column)) {
-      return 0;
+      return std::nullopt;
     }
     // Six components are the upper triangle, row after row.
     constexpr int start_of_row[] = {0, 3, 5};
-    int const number = is_diagonal ? first : start_of_row[first] + second - first;
-    return fields_[number](leaf) / (site.scales[row] * site.scales[column]);
+    return is_diagonal ? first : start_of_row[first] + second - first;
+  }
+
+  double in_frame(OwnCell const& leaf, Site const& site, int row, int column) const
+  {
+    std::optional<int> const number = field_of(row, column);
+    if (!number) {
+      return 0;
+    }
+    double const value = fields_[*number].value()(leaf);
+    return fields_.size() == 1 ? value : value / (site.scales[row] * site.scales[column]);
   }
 
   Axes const& axes_;
   /// These keep the values alive.
   std::vector<MeshField<Real const>> views_;
-  std::vector<HostField<Real>> fields_;
+  std::vector<std::optional<HostField<Real>>> fields_;
 };
 
 /// A leaf with its site and its metric.

@@ -103,7 +103,7 @@ private:
 };
 
 /// A cell is long if it is more than this many times as wide along one axis as along another.
-inline constexpr double long_ratio = 2.02;
+inline constexpr double long_ratio = 4.04;
 
 /// Long cells allow twice the angle between the mean and the clearest sample.
 inline double cosine_of_twice_the_angle(double cosine)
