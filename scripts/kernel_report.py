@@ -24,7 +24,8 @@ MANGLED_PART = re.compile(r"S[0-9A-Z]*_|L[a-z]\d+E|(?P<length>\d+)")
 # These namespaces, classes and functions carry a kernel, and do not name it.
 WRAPPERS = {"moda", "detail", "plain", "support", "verify", "mpi"}
 WRAPPERS |= {"Round", "AnyOrder", "ValueOfCell", "VisitCell", "CellFront", "start"}
-WRAPPERS |= {"collect_cells", "LoopByCell", "ReduceByCell", "ByCellNumber", "CountWhere", "Flattened"}
+WRAPPERS |= {"collect_cells", "LoopByCell", "ReduceByCell", "ByCellNumber", "CountWhere"}
+WRAPPERS |= {"Flattened"}
 SHELL_SEARCH = "search_shells"
 
 

@@ -277,7 +277,9 @@ def with_value(index, value, array=ONE):
 )
 def test_a_bad_mesh_is_refused_with_its_place(moda, fields, options, words):
     file = moda.write({"kappa": ONE, "faces0": FACES[0], "faces1": FACES[1]} | fields)
-    message = moda.refusal(*file, "--dataset", "kappa", "--edges", "faces0,faces1", *options.split())
+    message = moda.refusal(
+        *file, "--dataset", "kappa", "--edges", "faces0,faces1", *options.split()
+    )
     assert [word for word in words if word not in message] == [], message
 
 

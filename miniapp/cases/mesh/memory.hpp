@@ -52,7 +52,7 @@ inline double mesh_solver_bytes(moda::Method method, Description const& descript
   double each = 4.5 + 2.0 * sizeof(Index) / support::tuning().nodes_per_list_entry +
                 (2 + size.metric_components) * value;
   if (method != moda::Method::eikonal) {
-    each += 3 * sizeof(int); // These are the successor and the list of predecessors.
+    each += 2 * sizeof(int); // These are the successor and the list of predecessors.
   } else {
     each += size.is_refined ? 2 * value + 1 : value;
   }

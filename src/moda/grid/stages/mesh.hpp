@@ -61,9 +61,8 @@ struct Mesh : CellStates<Array<CellState>, int> {
   Array<Step<Real>> step_by_code;
   Scratch<std::uint8_t> successor;
   Scratch<int> successor_cell;
-  /// The predecessors of a cell form a linked list. These are its head, and the link from each
-  /// predecessor to the next.
-  Scratch<int> predecessors, next_predecessor;
+  /// The head of the linked list of each cell's predecessors.
+  Scratch<int> predecessors;
 
   Numbering numbering() const { return {space.size()}; }
 
@@ -184,6 +183,10 @@ struct Mesh : CellStates<Array<CellState>, int> {
   }
 
   // ---- Predecessors
+  //
+  // The list that a cell is on tells its successor. So while it waits there, its `successor_cell`
+  // holds the next cell on the list instead, and the walk along the list puts the successor back. A
+  // blocked cell is never reached, and gets a new successor from the repair.
 
   KOKKOS_FORCEINLINE_FUNCTION void forget_predecessors(Cell cell) const
   {
@@ -192,14 +195,18 @@ struct Mesh : CellStates<Array<CellState>, int> {
 
   KOKKOS_FORCEINLINE_FUNCTION void add_predecessor(Link const& link) const
   {
-    next_predecessor(link.from) = Kokkos::atomic_exchange(&predecessors(link.to), link.from);
+    successor_cell(link.from) = Kokkos::atomic_exchange(&predecessors(link.to), link.from);
   }
 
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_each_predecessor(Cell cell, Visit const& visit) const
   {
-    for (Cell from = predecessors(cell); from != none; from = next_predecessor(from)) {
+    Cell from = predecessors(cell);
+    while (from != none) {
+      Cell const next = successor_cell(from);
+      successor_cell(from) = cell;
       visit(from);
+      from = next;
     }
   }
 

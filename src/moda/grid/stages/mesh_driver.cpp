@@ -8,13 +8,15 @@
 namespace moda::detail {
 namespace plain {
 
-/// The successors by the caller's numbers of the cells. They take the memory of the lists of
-/// predecessors, which only the integration needs.
+/// The successors by the caller's numbers of the cells. They borrow the memory of the solver's own
+/// depths and of its lists of predecessors, which every call fills anew.
 template <class Real>
-Array<int> number_successors(Mesh<Real> const& mesh, Transfer const& transfer)
+Array<int> number_successors(Mesh<Real> const& mesh, Transfer const& transfer,
+                             Array<Real> const& tau)
 {
   Array<int> const number_of = mesh.predecessors;
-  Array<int> const successors = head(mesh.next_predecessor, transfer.given_cells());
+  static_assert(sizeof(int) <= sizeof(Real));
+  Array<int> const successors(reinterpret_cast<int*>(tau.data()), transfer.given_cells());
   transfer.for_each_given(
       "moda::mesh::number_cells", KOKKOS_LAMBDA(int cell, BlockView const& block, Cell in_block) {
         number_of(cell) = block.number_of(in_block);
@@ -117,7 +119,7 @@ public:
 
   GridView<int const, 1> successors() override
   {
-    Array<int> const numbers = number_successors(mesh_, transfer_);
+    Array<int> const numbers = number_successors(mesh_, transfer_, tau_);
     counted::fence(space);
     return numbers;
   }

@@ -27,8 +27,7 @@ Mesh<Real> make_mesh(ExecutionSpace const& space, Outline const& outline, PageTa
           upload(space, "moda::mesh::step_by_code", step_by_code),
           allocate<std::uint8_t>(space, "moda::mesh::successors", cells),
           allocate<int>(space, "moda::mesh::successor_cells", linked),
-          allocate<int>(space, "moda::mesh::predecessors", linked),
-          allocate<int>(space, "moda::mesh::next_predecessors", linked)};
+          allocate<int>(space, "moda::mesh::predecessors", linked)};
 }
 
 /// Finds the escape cells, and returns the number of those that are leaves.
