@@ -102,6 +102,9 @@ struct UniformGrid : CellStates<PackedField<CellState>, support::Cell> {
 
   Numbering numbering() const { return {size}; }
 
+  /// The shells before this one cannot be a hit.
+  KOKKOS_FORCEINLINE_FUNCTION int first_shell(Cell /*cell*/) const { return 0; }
+
   // ---- Steps
 
   /// Calls `visit(link)` for each step from a cell, in an order that is the same in any layout.

@@ -63,6 +63,9 @@ struct Mesh : CellStates<Array<CellState>, int> {
   Scratch<int> successor_cell;
   /// The head of the linked list of each cell's predecessors.
   Scratch<int> predecessors;
+  /// For each page, the first shell to search, and three factors; see mesh_bounds.hpp.
+  Array<int> first_shells;
+  Array<Real> steepest;
 
   Numbering numbering() const { return {space.size()}; }
 
@@ -71,6 +74,11 @@ struct Mesh : CellStates<Array<CellState>, int> {
   KOKKOS_FORCEINLINE_FUNCTION bool has_lattice_shells() const
   {
     return is_even && metric.components <= 1;
+  }
+
+  KOKKOS_FORCEINLINE_FUNCTION int first_shell(Cell cell) const
+  {
+    return first_shells(cell >> space.page_shift);
   }
 
   // ---- Steps

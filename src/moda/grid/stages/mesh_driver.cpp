@@ -1,6 +1,7 @@
 #include <moda/grid/stages/mesh_driver.hpp>
 
 #include <moda/bins/shared_paths.hpp>
+#include <moda/grid/stages/mesh_bounds.hpp>
 #include <moda/grid/stages/mesh_metric.hpp>
 #include <moda/grid/stages/mesh_stencil.hpp>
 #include <moda/grid/stages/stages.hpp>

@@ -15,6 +15,7 @@ Mesh<Real> make_mesh(ExecutionSpace const& space, Outline const& outline, PageTa
   Box const box = outline.as_box();
   auto const step_by_code = make_steps<Real>(box, {}, options);
   auto const cells = static_cast<Index>(table.presence.size());
+  auto const pages = static_cast<Index>(table.pages.size());
   Index const linked = info(options.method).has(MethodInfo::paths) ? cells : 0;
   return {{allocate<CellState>(space, "moda::mesh::cell_states", cells)},
           make_mesh_space(space, outline, table),
@@ -27,7 +28,9 @@ Mesh<Real> make_mesh(ExecutionSpace const& space, Outline const& outline, PageTa
           upload(space, "moda::mesh::step_by_code", step_by_code),
           allocate<std::uint8_t>(space, "moda::mesh::successors", cells),
           allocate<int>(space, "moda::mesh::successor_cells", linked),
-          allocate<int>(space, "moda::mesh::predecessors", linked)};
+          allocate<int>(space, "moda::mesh::predecessors", linked),
+          allocate<int>(space, "moda::mesh::first_shells", pages),
+          allocate<Real>(space, "moda::mesh::steepest", 3 * pages)};
 }
 
 /// Finds the escape cells, and returns the number of those that are leaves.

@@ -9,7 +9,8 @@
 
 namespace moda::detail::plain {
 
-/// The search has read every shell up to the first hit, or all if there was none.
+/// The search has read the shells from its first up to the first hit, or to the last if there was
+/// none.
 template <class Grid, class Real>
 void count_searched_samples(ExecutionSpace const& space, Grid const& grid,
                             Shells<Real> const& shells,
@@ -20,6 +21,9 @@ void count_searched_samples(ExecutionSpace const& space, Grid const& grid,
       "moda::grid::count_searched_samples", space, grid, KOKKOS_LAMBDA(Cell cell, Index & samples) {
         if (!grid.is_solved_here(cell)) {
           return;
+        }
+        if (int const first = grid.first_shell(cell); first != 0) {
+          samples -= shells.list(first).begin;
         }
         if (at(first_hit, cell) == no_hit) {
           samples += shells.samples.extent_int(0);

@@ -51,6 +51,13 @@ void find_jumps(ExecutionSpace const& space, Shells<Real> const& shells,
   locate_samples(space, shells.samples, strides_of(free_path), shells.jumps);
 }
 
+/// A uniform grid searches every shell. On a CPU the vector path prunes them.
+template <class Real>
+void skip_shells(ExecutionSpace const& /*space*/, UniformGrid<Real> const& /*grid*/,
+                 Shells<Real> const& /*shells*/, Field<Real> const& /*free_path*/, Real /*f_dec*/)
+{
+}
+
 /// Calls `visit(sample, its mean free path)` for each sample of a shell around a cell.
 template <class Real, class Visit>
 KOKKOS_FORCEINLINE_FUNCTION void

@@ -37,13 +37,14 @@ void search_shells(ExecutionSpace const& space, Grid const& grid, Shells<Real> c
 {
   using Cell = typename Grid::Cell;
   find_jumps(space, shells, free_path);
+  skip_shells(space, grid, shells, free_path, f_dec);
   for_each_cell(
       "moda::grid::shell_search", space, grid, KOKKOS_LAMBDA(Cell cell) {
         if (!grid.is_solved_here(cell)) {
           return;
         }
         Real const threshold = hit_threshold(at(free_path, cell), f_dec);
-        for (int s = 0; s < shells.list.extent_int(0); ++s) {
+        for (int s = grid.first_shell(cell); s < shells.list.extent_int(0); ++s) {
           Real longest = 0;
           for_each_sample(grid, shells, shells.list(s), free_path, cell,
                           [&](int /*sample*/, Real value) { longest = max(longest, value); });
