@@ -11,7 +11,7 @@ namespace {
 using moda::Coordinate;
 using moda::Method;
 
-double distance(Point const& a, Point const& b)
+double separation(Point const& a, Point const& b)
 {
   return std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]);
 }
@@ -130,7 +130,7 @@ protected:
   static double error(Method method, Index n)
   {
     return error_of(GetParam().make(n), method, [](MeshCell const& cell) {
-      return distance(cell.position, GetParam().middle);
+      return separation(cell.position, GetParam().middle);
     });
   }
 };
@@ -161,7 +161,7 @@ INSTANTIATE_TEST_SUITE_P(Meshes, Ball,
 TEST(Metric, OfSchwarzschildAddsLessThanAPercentToTheErrorOfFlatSpace)
 {
   // In isotropic coordinates a length grows by psi^2, with psi = 1 + M / 2r.
-  auto const radius = [](MeshCell const& cell) { return distance(cell.position, {}); };
+  auto const radius = [](MeshCell const& cell) { return separation(cell.position, {}); };
   auto const psi_squared = [](double r) { return std::pow(1 + 0.25 / r, 2); };
   for (Method const method : {Method::moda, Method::shortest, Method::eikonal}) {
     MeshScene scene = box(48);
@@ -202,7 +202,7 @@ TEST(Metric, ThatShearsTheAxesGivesTheDepthsOfTheShearedBall)
     for (int n = 0; n < 9; ++n) {
       sheared[n / 3] += shear[n / 3][n % 3] * cell.centre[n % 3];
     }
-    return distance(sheared, {});
+    return separation(sheared, {});
   };
   EXPECT_LT(error_of(scene, Method::shortest, radius), 0.05);
   EXPECT_LT(error_of(scene, Method::moda, radius), 0.07);

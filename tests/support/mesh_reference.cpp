@@ -21,9 +21,9 @@ Key parent_of(Key const& key)
   return {key.first - 1, {key.second[0] / 2, key.second[1] / 2, key.second[2] / 2}};
 }
 
-class Graph {
+class MeshGraph {
 public:
-  explicit Graph(MeshScene const& scene)
+  explicit MeshGraph(MeshScene const& scene)
       : scene_(scene), geometry_(scene.geometry), cells_(scene.cells())
   {
     for (std::size_t n = 0; n < cells_.size(); ++n) {
@@ -235,6 +235,6 @@ private:
 
 } // namespace
 
-std::vector<double> shortest_depths(MeshScene const& scene) { return Graph(scene).depths(); }
+std::vector<double> shortest_depths(MeshScene const& scene) { return MeshGraph(scene).depths(); }
 
 } // namespace testing_support

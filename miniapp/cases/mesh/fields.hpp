@@ -57,6 +57,13 @@ moda::MeshField<T> as_blocks(MeshLayout const& layout, Array<T> const& flat)
 /// Tells kernels the coordinates of the cell at each place of a flat field.
 class CellBounds {
 public:
+  /// CUDA needs the type of a View that a kernel captures to be public.
+  struct Block {
+    Index start;
+    support::Cell shape, ghosts_below, extents;
+    Index first_face[3];
+  };
+
   explicit CellBounds(MeshLayout const& layout)
   {
     std::vector<Block> blocks;
@@ -94,12 +101,6 @@ public:
   }
 
 private:
-  struct Block {
-    Index start;
-    support::Cell shape, ghosts_below, extents;
-    Index first_face[3];
-  };
-
   Array<Block> blocks_;
   Array<double> faces_;
 };

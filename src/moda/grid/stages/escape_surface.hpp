@@ -43,7 +43,8 @@ KOKKOS_FORCEINLINE_FUNCTION auto surroundings_of(Stencil const& stencil, Cell ce
       Values row[3];
       MODA_UNROLL
       for (int k = 0; k < 3; ++k) {
-        row[k] = stencil.escapes({is[i], js[j], ks[k]}) ? constant<Values>(1) : Values{};
+        Cell const cell{is[i], js[j], ks[k]};
+        row[k] = stencil.escapes(cell) ? constant<Values>(1) : Values{};
         around.escaping[2][k] += row[k];
       }
       Values const in_row = row[0] + row[1] + row[2];
