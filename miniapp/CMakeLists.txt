@@ -71,6 +71,7 @@ add_library(moda_miniapp STATIC $<TARGET_OBJECTS:moda_text>
   cases/mesh/from_model.cpp
   cases/mesh/leaf_boxes.cpp
   cases/mesh/mesh_case.cpp
+  cases/mesh/metric_names.cpp
   cases/mesh/summary.cpp
   cases/particles/from_file.cpp
   cases/particles/from_model.cpp

@@ -114,6 +114,11 @@ Accuracy measure_accuracy(Request const& request, Case const& the_case,
                         "; --accuracy exact compares every cell, and needs more memory"));
   }
   warn_if_poor(request, the_case.description(), accuracy.errors, warnings);
+  if (the_case.description().has_long_cells && accuracy.errors.cells != 0) {
+    warnings.add("the cells are more than four times as long as they are wide, so shortest is too "
+                 "deep as well, often by 5 to 15 %, and the accuracy does not show that; --method "
+                 "eikonal has no such error");
+  }
   return accuracy;
 }
 

@@ -154,6 +154,31 @@ def test_the_components_of_a_full_metric_follow_the_axes_of_the_file(moda):
     assert "eikonal" in moda.refusal(*mesh, "--metric", "aa,ab,bb", "--method", "eikonal")
 
 
+def test_the_names_of_a_metric_say_which_axis_they_are_for(moda):
+    kappa = lumps((14, 18, 22))
+    one, faces = np.ones_like(kappa), [np.arange(n + 1.0) for n in kappa.shape]
+    mesh = write_mesh(moda, faces, kappa=kappa, gxx=one / 4, gyy=one, gzz=4 * one)
+    run = (*mesh, "--method", "shortest", "--metric")
+    expected, _ = moda.solve(*mesh[:4], "--spacing", "2,1,0.5", "--method", "shortest")
+    tau, warnings = moda.solve(*run, "gxx,gyy,gzz", "--coordinates", "z,y,x")
+    np.testing.assert_allclose(tau, expected, 1e-12)
+    assert "--metric" not in warnings
+    assert "gxx is taken for the first" in moda.solve(*run, "gxx,gyy,gzz")[1]
+
+
+@pytest.mark.parametrize(("spacing", "is_long"), [("1,1,4", False), ("1,1,5", True)])
+def test_long_cells_get_a_warning_about_the_reference(moda, spacing, is_long):
+    file = moda.write({"kappa": lumps((14, 18, 22)), "one": np.ones((14, 18, 22))})
+    run = (*file, "--dataset", "kappa", "--spacing", spacing, "--accuracy", "on")
+    for as_mesh in ((), ("--metric", "one")):
+        assert ("--method eikonal" in moda.solve(*run, *as_mesh)[1]) == is_long
+
+
+def test_a_rounded_root_gets_a_warning(moda):
+    (warning,) = moda.json("--problem", "refined", "--n", 20, "--repeat", 1)["warnings"]
+    assert "rounded to (16, 16, 16)" in warning
+
+
 def test_a_mask_on_a_mesh(moda):
     faces, r = ball_on("theta,r")
     mesh = write_mesh(moda, faces, kappa=np.ones_like(r), outside=(r > 0.9).astype(np.uint8))
@@ -265,6 +290,7 @@ def with_value(index, value, array=ONE):
         ({"g": with_value((2, 5), np.nan)}, "--metric g", ["positive definite", "2, 5"]),
         ({"g": ONE, "h": with_value((3, 1), 2, 0 * ONE)}, "--metric g,h,g", ["definite", "3, 1"]),
         ({"g": ONE}, "--metric g,g,g,g", ["--metric names 4"]),
+        ({"grr": ONE}, "--metric grr,grr,grr", ["00, 01 and 11", "grr"]),
         ({"g": ONE.T}, "--metric g", ["/g", "shape"]),
         ({"kappa": with_value((4, 3), -1)}, "", ["negative", "4, 3"]),
         ({}, "--periodic 0,1", ["no way out"]),

@@ -48,6 +48,8 @@ struct Description {
   Precision precision = Precision::single;
   /// The keys that the report lists under `geometry`.
   NamedValues geometry;
+  /// Whether most cells are long, so that even the best of their steps lead astray.
+  bool has_long_cells = false;
   /// This is set for a grid.
   PictureGrid picture;
   /// This is set for a mesh.

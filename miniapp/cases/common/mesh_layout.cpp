@@ -1,5 +1,6 @@
 #include "cases/common/mesh_layout.hpp"
 
+#include "cases/common/long_cells.hpp"
 #include "cases/common/read_field.hpp"
 
 #include <moda/support/even_faces.hpp>
@@ -17,7 +18,43 @@ Index slab_size_of(moda::io::MeshPiece const& piece)
   return size_of(piece) / piece.shape.front();
 }
 
+/// The distances across a cell of the root, along the axes that are present.
+std::vector<double> widths_of(MeshLayout const& layout, std::array<Index, 3> const& cell)
+{
+  std::array<std::vector<double>, 3> const& faces = layout.geometry.faces;
+  std::array<double, 3> centre{};
+  for (int axis = 0; axis < 3; ++axis) {
+    centre[axis] = (faces[axis][cell[axis]] + faces[axis][cell[axis] + 1]) / 2;
+  }
+  std::vector<double> widths;
+  for (int axis = 0; axis < 3; ++axis) {
+    if (layout.root_cells(axis) > 1) {
+      std::array<double, 3> on_face = centre;
+      on_face[axis] = faces[axis][cell[axis]];
+      std::array<double, 3> const a = cartesian_point(layout, centre);
+      std::array<double, 3> const b = cartesian_point(layout, on_face);
+      widths.push_back(2 * std::hypot(a[0] - b[0], a[1] - b[1], a[2] - b[2]));
+    }
+  }
+  return widths;
+}
+
 } // namespace
+
+bool MeshLayout::is_mostly_long_cells() const
+{
+  // So many cells on each axis stand for all.
+  constexpr int tried = 8;
+  int long_cells = 0;
+  for (int n = 0; n < tried * tried * tried; ++n) {
+    std::array<Index, 3> cell{n / (tried * tried), n / tried % tried, n % tried};
+    for (int axis = 0; axis < 3; ++axis) {
+      cell[axis] = (2 * cell[axis] + 1) * root_cells(axis) / (Index{2} * tried);
+    }
+    long_cells += is_long_cell(widths_of(*this, cell)) ? 1 : 0;
+  }
+  return 2 * long_cells > tried * tried * tried;
+}
 
 int MeshLayout::levels() const
 {

@@ -27,6 +27,9 @@ struct MeshLayout {
   /// Whether each block is a piece of its own, with a name.
   bool is_in_boxes() const { return !pieces.front().name.empty(); }
 
+  /// Whether more than half of the root's cells are long in flat space.
+  bool is_mostly_long_cells() const;
+
   /// The number of values in a flat field.
   Index size() const;
 

@@ -1,6 +1,8 @@
 // Translates between a dataset's axes and the three that the solver is given.
 #include "cases/grid/layout.hpp"
 
+#include "cases/common/long_cells.hpp"
+
 #include <algorithm>
 #include <cmath>
 
@@ -108,6 +110,11 @@ void GridLayout::describe(Description& description) const
 {
   description.shape = shape;
   description.cells = cells_of(Block{{}, geometry().extents});
+  std::vector<double> widths;
+  for (int const axis : long_axes()) {
+    widths.push_back(spacing[axis]);
+  }
+  description.has_long_cells = is_long_cell(widths);
   description.geometry = {{"spacing", spacing},           {"corner", corner},
                           {"escape_layer", escape_layer}, {"mirror", mirror},
                           {"mirror_plane", mirror_plane}, {"mirror_high", mirror_high},

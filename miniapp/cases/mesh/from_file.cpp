@@ -5,6 +5,7 @@
 #include "cases/common/units.hpp"
 #include "cases/mesh/memory.hpp"
 #include "cases/mesh/mesh_case.hpp"
+#include "cases/mesh/metric_names.hpp"
 #include "options/destinations.hpp"
 
 namespace miniapp {
@@ -17,32 +18,6 @@ moda::io::MeshRequest mesh_request_of(Request const& request)
           request.coordinates,
           request.spacing,
           request.mirror_axes};
-}
-
-/// Spreads the components that the user names for the file's axes over the geometry's three.
-std::vector<std::string> metric_variables(Request const& request, MeshLayout const& layout)
-{
-  std::vector<std::string> const& names = request.metric;
-  if (names.size() <= 1) {
-    return names;
-  }
-  std::vector<int> axes = layout.axes;
-  axes.erase(std::remove(axes.begin(), axes.end(), -1), axes.end());
-  std::size_t const count = axes.size();
-  bool const is_diagonal = names.size() == count;
-  require(is_diagonal || names.size() == count * (count + 1) / 2, "--metric names ", names.size(),
-          " datasets, but a mesh of ", count, " axes takes 1 factor, the ", count,
-          " of the diagonal, or all ", count * (count + 1) / 2, " components");
-
-  std::vector<std::string> variables(is_diagonal ? 3 : 6);
-  auto name = names.begin();
-  for (std::size_t row = 0; row < count; ++row) {
-    for (std::size_t column = row; column < (is_diagonal ? row + 1 : count); ++column) {
-      variables[is_diagonal ? axes[row] : support::symmetric_place(axes[row], axes[column])] =
-          *name++;
-    }
-  }
-  return variables;
 }
 
 /// Reads a span of one bin of a variable. It throws if `convert` finds a fault in a leaf, or
@@ -123,7 +98,9 @@ MeshInput open_mesh_file(Request const& request, Description& description, Warni
         {0, {}, {layout.root_cells(0), layout.root_cells(1), layout.root_cells(2)}});
   }
   layout.set_boundaries(request);
-  input.metric = metric_variables(request, layout);
+  bool const is_bare = stored.format == "HDF5" || stored.format == "NumPy";
+  input.metric =
+      metric_variables(request.metric, layout, !is_bare || !request.coordinates.empty(), warnings);
   input.has_mask = !request.escape_mask.empty();
   require_room_for_mesh(request, description, mesh_size(input));
   return input;

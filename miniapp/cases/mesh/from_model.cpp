@@ -132,6 +132,14 @@ MeshInput open_mesh_model(Request const& request, Description& description, Warn
     layout.axes.push_back(axis);
     shape.push_back(layout.geometry.blocks.front().extents[axis]);
   }
+  std::vector<Index> rounded;
+  for (int const axis : layout.axes) {
+    rounded.push_back(layout.root_cells(axis));
+  }
+  if (rounded != request.extents) {
+    warnings.add(concat("the root of the mesh is rounded to ", tuple_text(rounded),
+                        " cells, which is an even number of blocks"));
+  }
   layout.pieces = {{"", shape}};
   layout.set_boundaries(request);
   return input;

@@ -55,6 +55,7 @@ void describe(MeshInput const& input, Description& description)
   };
   description.shape =
       layout.is_in_boxes() ? std::vector{layout.size()} : layout.pieces.front().shape;
+  description.has_long_cells = layout.is_mostly_long_cells();
   description.mesh = std::make_shared<MeshLayout const>(layout);
   description.geometry = {
       {"coordinates", coordinates_text(geometry)},
@@ -269,7 +270,9 @@ private:
       return solver;
     } catch (InputError const& error) {
       std::string message = concat("in ", request_.name(), ", ", error.what());
-      if (layout().axes != std::vector{0, 1, 2}) {
+      bool const counts_axes =
+          message.find("axis ") != std::string::npos || message.find("index ") != std::string::npos;
+      if (counts_axes && layout().axes != std::vector{0, 1, 2}) {
         message += concat("; here the axes count as ", coordinates_text(geometry_));
       }
       throw InputError(message);

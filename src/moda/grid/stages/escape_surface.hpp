@@ -83,12 +83,15 @@ struct Crossing {
   Values share;
 };
 
-/// Finds the surface between a cell and the escape cell beside it. `is_long` tells whether the
+/// One width of a cell counts as less than another if it is below this share of it.
+inline constexpr double clearly_narrower = 0.99;
+
+/// Finds the surface between a cell and the escape cell beside it. `is_wider` tells whether the
 /// cells are narrower along another axis. If so, a box's next face may be nearer than this one and
 /// yet lie beyond the blocks, so every flat wall is taken for a face.
 template <class Stencil>
 MODA_OUT_OF_LINE KOKKOS_FUNCTION Crossing<typename Stencil::Values>
-find_crossing(Stencil const& stencil, Cell inside, Cell outside, bool is_long)
+find_crossing(Stencil const& stencil, Cell inside, Cell outside, bool is_wider)
 {
   using Values = typename Stencil::Values;
   Surroundings<Values> const here = surroundings_of(stencil, inside);
@@ -100,9 +103,9 @@ find_crossing(Stencil const& stencil, Cell inside, Cell outside, bool is_long)
   for (int axis = 0; axis < 3; ++axis) {
     auto const& near = here.escaping[axis];
     auto const& far = there.escaping[axis];
-    auto const of_matter = lies_at_face(near[0], near[1], near[2], is_long);
+    auto const of_matter = lies_at_face(near[0], near[1], near[2], is_wider);
     auto const of_escape_cells = lies_at_face(cells_in_layer - far[0], cells_in_layer - far[1],
-                                              cells_in_layer - far[2], is_long);
+                                              cells_in_layer - far[2], is_wider);
     crossing.is_face = crossing.is_face || of_matter || of_escape_cells;
   }
 

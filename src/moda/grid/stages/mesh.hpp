@@ -49,7 +49,7 @@ struct Mesh : CellStates<Array<CellState>, int> {
     Index count() const { return cells; }
   };
 
-  MeshSpace space;
+  MeshSpace shapes;
   MetricField<Real> metric;
   /// Whether each level is a uniform grid, if there is no metric. The weights of the steps and the
   /// alignment are then those of the root.
@@ -67,7 +67,7 @@ struct Mesh : CellStates<Array<CellState>, int> {
   Array<int> first_shells;
   Array<Real> steepest;
 
-  Numbering numbering() const { return {space.size()}; }
+  Numbering numbering() const { return {shapes.size()}; }
 
   /// Whether a sphere in space has the same offsets around every cell. One factor for all axes
   /// changes no angle.
@@ -78,7 +78,7 @@ struct Mesh : CellStates<Array<CellState>, int> {
 
   KOKKOS_FORCEINLINE_FUNCTION int first_shell(Cell cell) const
   {
-    return first_shells(cell >> space.page_shift);
+    return first_shells(cell >> shapes.page_shift);
   }
 
   // ---- Steps
@@ -86,9 +86,9 @@ struct Mesh : CellStates<Array<CellState>, int> {
   template <class Visit>
   KOKKOS_FORCEINLINE_FUNCTION void for_each_step_from(Cell cell, Visit const& visit) const
   {
-    Home const home = space.home_of(cell);
+    Home const home = shapes.home_of(cell);
     for (int s = 0; s < steps.extent_int(0); ++s) {
-      space.for_each_leaf_at(home, steps(s).offset, [&](Cell leaf, bool is_peer) {
+      shapes.for_each_leaf_at(home, steps(s).offset, [&](Cell leaf, bool is_peer) {
         visit(Link{cell, leaf, home, leaf, steps(s), is_peer});
       });
     }
@@ -112,8 +112,8 @@ struct Mesh : CellStates<Array<CellState>, int> {
     if (step.inward == Offset{0, 0, 0}) {
       return step_cost(weight, start, start, end, end);
     }
-    return step_cost(weight, start, kappa(space.cell_beside(home, step.inward)),
-                     kappa(space.cell_beside(home, step.offset - step.inward)), end);
+    return step_cost(weight, start, kappa(shapes.cell_beside(home, step.inward)),
+                     kappa(shapes.cell_beside(home, step.offset - step.inward)), end);
   }
 
   /// A quarter of the length of a step that leads to the leaf `end`.
@@ -123,21 +123,21 @@ struct Mesh : CellStates<Array<CellState>, int> {
     if (is_even && joins_peers && metric.components == 0) {
       return step.weight * power_of_half(home.level);
     }
-    return static_cast<Real>(distance(home.cell, end, space.turns_of(home, step.offset)) / 4);
+    return static_cast<Real>(distance(home.cell, end, shapes.turns_of(home, step.offset)) / 4);
   }
 
   /// The proper length of the chord from one leaf to another, or to its periodic image.
   MODA_OUT_OF_LINE KOKKOS_FUNCTION double distance(Cell start, Cell end, Offset turns) const
   {
-    Site const here = space.site_of(start);
-    Site const there = space.site_of(end, turns);
-    Vector const chord = space.chord(here, there);
+    Site const here = shapes.site_of(start);
+    Site const there = shapes.site_of(end, turns);
+    Vector const chord = shapes.chord(here, there);
     if (metric.components == 0) {
       return norm(chord);
     }
     // The metric of each end belongs to its own frame.
     double const by_start = metric.of(start).squared_length(chord);
-    double const by_end = metric.of(end).squared_length(space.chord(there, here));
+    double const by_end = metric.of(end).squared_length(shapes.chord(there, here));
     return std::sqrt((by_start + by_end) / 2);
   }
 
@@ -145,7 +145,7 @@ struct Mesh : CellStates<Array<CellState>, int> {
   KOKKOS_FORCEINLINE_FUNCTION Vector widths_of(Cell cell) const
   {
     Vector const squares = metric.of(cell).diagonal;
-    return times_each(space.widths(space.site_of(cell)),
+    return times_each(shapes.widths(shapes.site_of(cell)),
                       {std::sqrt(squares.x), std::sqrt(squares.y), std::sqrt(squares.z)});
   }
 
@@ -167,9 +167,9 @@ struct Mesh : CellStates<Array<CellState>, int> {
   {
     if (has_lattice_shells()) {
       auto const code = static_cast<int>(alignment.best_step(way));
-      Home const home = space.home_of(cell);
+      Home const home = shapes.home_of(cell);
       Offset const offset = step_by_code(code).offset;
-      if (Cell const end = space.cell_beside(home, offset); space.is_peer(home, offset, end)) {
+      if (Cell const end = shapes.cell_beside(home, offset); shapes.is_peer(home, offset, end)) {
         return {code, end};
       }
     }
@@ -185,8 +185,8 @@ struct Mesh : CellStates<Array<CellState>, int> {
   KOKKOS_FORCEINLINE_FUNCTION Link link_to_successor(Cell cell) const
   {
     Cell const end = successor_cell(cell);
-    Home const home = space.home_of(cell);
-    bool const joins_peers = space.page_of(end).level == home.level;
+    Home const home = shapes.home_of(cell);
+    bool const joins_peers = shapes.page_of(end).level == home.level;
     return {cell, end, home, end, step_by_code(successor(cell)), joins_peers};
   }
 
@@ -228,13 +228,13 @@ private:
   /// The step whose chord makes the least proper angle with a direction, if that is acute.
   MODA_OUT_OF_LINE KOKKOS_FUNCTION Successor best_of_all_steps(Cell cell, Vector way) const
   {
-    Site const here = space.site_of(cell);
+    Site const here = shapes.site_of(cell);
     ProperFrame const frame(metric.of(cell));
     Successor best;
     double best_score = 0;
     for_each_step_from(cell, [&](Link const& link) {
-      Site const there = space.site_of(link.to, space.turns_of(link.home, link.step.offset));
-      Vector const chord = frame.to_proper(space.chord(here, there));
+      Site const there = shapes.site_of(link.to, shapes.turns_of(link.home, link.step.offset));
+      Vector const chord = frame.to_proper(shapes.chord(here, there));
       double const along = dot(chord, way);
       // The score is the squared cosine, up to a factor.
       if (along > 0 && along * along > best_score * squared(chord)) {
@@ -262,7 +262,7 @@ template <class Real, class Body>
 void for_each_cell(std::string const& label, ExecutionSpace const& space, Mesh<Real> const& mesh,
                    Body const& body)
 {
-  counted::parallel_for(label, in_chunks(space, mesh.space.size(), tuning().mesh_chunk),
+  counted::parallel_for(label, in_chunks(space, mesh.shapes.size(), tuning().mesh_chunk),
                         Flattened<Body>{body});
 }
 
@@ -271,7 +271,7 @@ Index sum_over_cells(std::string const& label, ExecutionSpace const& space, Mesh
                      Body const& body)
 {
   Index sum = 0;
-  counted::parallel_reduce(label, Range(space, 0, mesh.space.size()), body, sum);
+  counted::parallel_reduce(label, Range(space, 0, mesh.shapes.size()), body, sum);
   return sum;
 }
 
@@ -279,7 +279,7 @@ template <class T, class Real>
 Array<T> allocate_scratch(std::string const& label, ExecutionSpace const& space,
                           Mesh<Real> const& mesh)
 {
-  return allocate<T>(space, label, mesh.space.size());
+  return allocate<T>(space, label, mesh.shapes.size());
 }
 
 /// One process holds the whole mesh.

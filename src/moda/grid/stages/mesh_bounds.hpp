@@ -23,8 +23,8 @@ void find_steepest(ExecutionSpace const& space, Mesh<Real> const& mesh,
   counted::deep_copy(space, mesh.steepest, Real{1});
   for_each_cell(
       "moda::mesh::find_steepest", space, mesh, KOKKOS_LAMBDA(int cell) {
-        Place const place = mesh.space.place_of(cell);
-        Cell const size = mesh.space.extents(place.level);
+        Place const place = mesh.shapes.place_of(cell);
+        Cell const size = mesh.shapes.extents(place.level);
         if (!contains(size, place.index)) {
           return;
         }
@@ -35,7 +35,7 @@ void find_steepest(ExecutionSpace const& space, Mesh<Real> const& mesh,
           Real const beside = free_path(place.cell_at(packed(offset)));
           Real const longer = max(free_path(cell), beside);
           Real const shorter = min(free_path(cell), beside);
-          Real& steepest = mesh.steepest(3 * (cell >> mesh.space.page_shift) + axis);
+          Real& steepest = mesh.steepest(3 * (cell >> mesh.shapes.page_shift) + axis);
           if (longer > relaxed_load(steepest) * shorter) {
             Kokkos::atomic_fetch_max(&steepest, min(longer / shorter, sure_hit_factor<Real>));
           }
@@ -57,7 +57,7 @@ KOKKOS_INLINE_FUNCTION Vector slopes_near(Mesh<Real> const& mesh, Place const& c
   Vector most{1, 1, 1};
   for (Index n = 0; n < volume(pages); ++n) {
     int const cell = corner.cell_at(packed(page_width * (unflatten(pages, n) - margin)));
-    Real const* const factors = &mesh.steepest(3 * (cell >> mesh.space.page_shift));
+    Real const* const factors = &mesh.steepest(3 * (cell >> mesh.shapes.page_shift));
     most = {max<double>(most.x, factors[0]), max<double>(most.y, factors[1]),
             max<double>(most.z, factors[2])};
   }
@@ -79,12 +79,13 @@ void skip_shells(ExecutionSpace const& space, Mesh<Real> const& mesh, Shells<Rea
   counted::parallel_for(
       "moda::mesh::skip_shells", Range(space, 0, mesh.first_shells.size()),
       KOKKOS_LAMBDA(Index page) {
-        auto const first_cell = static_cast<int>(page << mesh.space.page_shift);
-        Place const corner = mesh.space.place_of(first_cell);
-        Place const far_corner = mesh.space.place_of(first_cell + (1 << mesh.space.page_shift) - 1);
+        auto const first_cell = static_cast<int>(page << mesh.shapes.page_shift);
+        Place const corner = mesh.shapes.place_of(first_cell);
+        Place const far_corner =
+            mesh.shapes.place_of(first_cell + (1 << mesh.shapes.page_shift) - 1);
         auto const may_hit = [&](Shell shell) {
-          if (!mesh.space.is_near(corner, shell.reach) ||
-              !mesh.space.is_near(far_corner, shell.reach)) {
+          if (!mesh.shapes.is_near(corner, shell.reach) ||
+              !mesh.shapes.is_near(far_corner, shell.reach)) {
             return true;
           }
           Vector const slopes = slopes_near(mesh, corner, shell.reach);

@@ -3,6 +3,7 @@
 #include <moda/bins/shared_paths.hpp>
 #include <moda/grid/stages/mesh_bounds.hpp>
 #include <moda/grid/stages/mesh_metric.hpp>
+#include <moda/grid/stages/mesh_setup.hpp>
 #include <moda/grid/stages/mesh_stencil.hpp>
 #include <moda/grid/stages/stages.hpp>
 
@@ -26,7 +27,7 @@ Array<int> number_successors(Mesh<Real> const& mesh, Transfer const& transfer,
       "moda::mesh::number_successors",
       KOKKOS_LAMBDA(int cell, BlockView const& /*block*/, Cell /*in_block*/) {
         int successor = none;
-        if (mesh.space.presence(cell) == Presence::leaf) {
+        if (mesh.shapes.presence(cell) == Presence::leaf) {
           successor = number_of(mesh.escapes(cell) ? cell : mesh.successor_cell(cell));
         }
         successors(number_of(cell)) = successor;
@@ -41,7 +42,7 @@ void write_roles(Mesh<Real> const& mesh, Transfer const& transfer)
   transfer.for_each_given(
       "moda::mesh::write_roles", KOKKOS_LAMBDA(int cell, BlockView const& block, Cell in_block) {
         CellRole role = CellRole::other;
-        if (mesh.space.presence(cell) == Presence::leaf) {
+        if (mesh.shapes.presence(cell) == Presence::leaf) {
           role = mesh.escapes(cell) ? CellRole::escape : CellRole::interior;
         }
         block.at<std::uint8_t>(in_block) = static_cast<std::uint8_t>(role);
@@ -59,7 +60,7 @@ public:
       : StageRunner<Real>(runner), outline_(std::move(outline)),
         fills_ghost_zones_(geometry.fill_ghost_zones),
         mesh_(make_mesh<Real>(space, outline_, table, options)),
-        transfer_(space, outline_, table, mesh_.space), stages_(runner, mesh_),
+        transfer_(space, outline_, table, mesh_.shapes), stages_(runner, mesh_),
         kappa_(allocate_scratch<Real>("moda::mesh::kappa", space, mesh_)),
         tau_(allocate_scratch<Real>("moda::mesh::tau", space, mesh_))
   {
@@ -84,7 +85,7 @@ public:
             "the eikonal method takes only a diagonal metric; use the method shortest");
     bool const had_lattice_shells = mesh_.has_lattice_shells();
     if (count != mesh_.metric.components) {
-      mesh_.metric = {allocate<Real>(space, "moda::mesh::metric", count * mesh_.space.size()),
+      mesh_.metric = {allocate<Real>(space, "moda::mesh::metric", count * mesh_.shapes.size()),
                       count};
     }
     has_bad_metric_ = true;
@@ -137,7 +138,7 @@ public:
     read(kappa);
     std::vector<Index> places(bin_samples);
     for (int n = 0; n < bin_samples; ++n) {
-      places[n] = sampled_place(n, mesh_.space.size());
+      places[n] = sampled_place(n, mesh_.shapes.size());
     }
     return read_samples<Real>(space, kappa_.data(), places, 1, 0);
   }
@@ -178,7 +179,7 @@ private:
   {
     return [this](Index count) {
       if (count != 0) {
-        refuse_invalid_opacity(space, mesh_.space, transfer_, kappa_);
+        refuse_invalid_opacity(space, mesh_.shapes, transfer_, kappa_);
       }
     };
   }

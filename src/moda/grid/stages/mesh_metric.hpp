@@ -1,7 +1,8 @@
 // Takes the caller's components of a metric into the frames of a mesh's cells.
 #pragma once
 
-#include <moda/grid/stages/mesh_setup.hpp>
+#include <moda/grid/stages/mesh.hpp>
+#include <moda/grid/stages/mesh_refusals.hpp>
 
 namespace moda::detail::plain {
 
@@ -19,7 +20,7 @@ template <class Real>
 void to_orthonormal(ExecutionSpace const& space, Mesh<Real> const& mesh,
                     MetricField<Real> const& metric, int number, bool is_present)
 {
-  MeshSpace const shapes = mesh.space;
+  MeshSpace const shapes = mesh.shapes;
   int const first = metric_pairs[number][0];
   int const second = metric_pairs[number][1];
   for_each_cell(
@@ -74,7 +75,7 @@ void read_metric(ExecutionSpace const& space, Mesh<Real> const& mesh, Outline co
     }
   }
   refuse_leaves(
-      space, mesh.space, transfer, "the metric is not finite and positive definite",
+      space, mesh.shapes, transfer, "the metric is not finite and positive definite",
       KOKKOS_LAMBDA(int cell) { return !ProperFrame(metric.of(cell)).exists(); });
 }
 

@@ -27,7 +27,7 @@ for_each_sampled_cell(Mesh<Real> const& mesh, Shells<Real> const& shells, Shell 
 {
   if (!mesh.has_lattice_shells()) {
     // Each point of the sphere is a sample of its own, and is looked up by its coordinates.
-    Locator const locator(mesh.space, cell);
+    Locator const locator(mesh.shapes, cell);
     ProperFrame const frame(mesh.metric.of(cell));
     double const radius = shell.radius * mesh.widths_of(cell).largest();
     for (int sample = shell.begin; sample < shell.end; ++sample) {
@@ -43,19 +43,19 @@ for_each_sampled_cell(Mesh<Real> const& mesh, Shells<Real> const& shells, Shell 
     return;
   }
 
-  Place const place = mesh.space.place_of(cell);
-  if (mesh.space.is_near(place, shell.reach)) {
+  Place const place = mesh.shapes.place_of(cell);
+  if (mesh.shapes.is_near(place, shell.reach)) {
     MODA_UNROLL
     for (int sample = shell.begin; sample < shell.end; ++sample) {
       visit(sample, place.cell_at(static_cast<int>(shells.jumps(sample))));
     }
     return;
   }
-  Faces const faces = mesh.space.faces_on(place.level);
+  Faces const faces = mesh.shapes.faces_on(place.level);
   for (int sample = shell.begin; sample < shell.end; ++sample) {
     Cell const image = faces.image(place.index + shells.samples(sample).offset);
     if (contains({faces.i.count, faces.j.count, faces.k.count}, image)) {
-      visit(sample, mesh.space.cell_at(place, image));
+      visit(sample, mesh.shapes.cell_at(place, image));
     } else {
       visit_outside(sample);
     }
@@ -78,13 +78,13 @@ MODA_OUT_OF_LINE KOKKOS_FUNCTION bool lies_in_coarser_leaf(Mesh<Real> const& mes
                                                            int cell, int sample)
 {
   Shell const only_this{sample, sample + 1, shell.reach, shell.radius};
-  int const level = mesh.space.page_of(cell).level;
+  int const level = mesh.shapes.page_of(cell).level;
   bool is_coarser = false;
   for_each_sampled_cell(
       mesh, shells, only_this, cell,
       [&](int /*sample*/, int found) {
-        is_coarser = mesh.space.page_of(found).level < level ||
-                     mesh.space.presence(found) == Presence::absent;
+        is_coarser = mesh.shapes.page_of(found).level < level ||
+                     mesh.shapes.presence(found) == Presence::absent;
       },
       [](int /*sample*/) {});
   return is_coarser;

@@ -1,4 +1,4 @@
-// Makes the tables of a Mesh, once for each solver, and gives it its metric.
+// Makes the tables of a Mesh, once for each solver.
 #pragma once
 
 #include <moda/core/methods.hpp>
@@ -55,7 +55,7 @@ Index set_cell_states(ExecutionSpace const& space, Mesh<Real> const& mesh, Outli
   }
   Cell const low_layers = cell_from(below);
   Cell const high_layers = cell_from(above);
-  Pages const pages = mesh.space;
+  Pages const pages = mesh.shapes;
   Index const escaping_leaves = sum_over_cells(
       "moda::mesh::find_escape_cells", space, mesh, KOKKOS_LAMBDA(int cell, Index& count) {
         Cell const index = pages.index_of(cell);
@@ -84,7 +84,7 @@ Array<std::uint8_t> find_level_borders(ExecutionSpace const& space, Mesh<Real> c
 {
   auto const touches =
       allocate_scratch<std::uint8_t>("moda::mesh::touches_other_level", space, mesh);
-  Neighbours const neighbours = mesh.space;
+  Neighbours const neighbours = mesh.shapes;
   for_each_cell(
       "moda::mesh::find_level_borders", space, mesh, KOKKOS_LAMBDA(int cell) {
         bool has_only_peers = true;
@@ -114,37 +114,6 @@ Shells<Real> make_mesh_shells(ExecutionSpace const& space, Mesh<Real> const& mes
   }
   Index const reach = box.whole[0] + box.whole[1] + box.whole[2];
   return upload_shells(space, make_spheres<Real>(present, reach, options), options);
-}
-
-/// Throws InputError with the number of the leaves for which `is_bad(cell)` holds, and the first.
-template <class IsBad>
-void refuse_leaves(ExecutionSpace const& space, Pages const& pages, Transfer const& transfer,
-                   char const* fault, IsBad const& is_bad)
-{
-  Array<int> const found =
-      upload<int>(space, "moda::mesh::bad_cells", {0, std::numeric_limits<int>::max()});
-  transfer.for_each_given(
-      "moda::mesh::find_bad_cells", KOKKOS_LAMBDA(int cell, BlockView const& block, Cell in_block) {
-        if (pages.presence(cell) == Presence::leaf && is_bad(cell)) {
-          Kokkos::atomic_fetch_add(&found(0), 1);
-          Kokkos::atomic_fetch_min(&found(1), block.number_of(in_block));
-        }
-      });
-  counted::fence(space);
-  auto const on_host = Kokkos::create_mirror_view_and_copy(Kokkos::HostSpace{}, found);
-  if (int const count = on_host(0); count != 0) {
-    throw InputError(concat(fault, " in ", count, count == 1 ? " cell" : " cells", ", first at ",
-                            transfer.cell_text(on_host(1))));
-  }
-}
-
-template <class Real>
-void refuse_invalid_opacity(ExecutionSpace const& space, Pages const& pages,
-                            Transfer const& transfer, Array<Real> const& kappa)
-{
-  refuse_leaves(
-      space, pages, transfer, "the opacity is NaN, infinite or negative",
-      KOKKOS_LAMBDA(int cell) { return !is_valid_opacity(kappa(cell)); });
 }
 
 } // namespace moda::detail::plain

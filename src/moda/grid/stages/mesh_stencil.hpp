@@ -60,8 +60,8 @@ struct EscapeCellsAround {
 
   KOKKOS_FUNCTION bool escapes(Cell offset) const
   {
-    Cell const index = mesh.space.faces_on(home.level).nearest_image(home.index + offset);
-    return mesh.escapes(mesh.space.cell_at(home, index));
+    Cell const index = mesh.shapes.faces_on(home.level).nearest_image(home.index + offset);
+    return mesh.escapes(mesh.shapes.cell_at(home, index));
   }
 };
 
@@ -69,7 +69,7 @@ template <class Real>
 struct Stencil<Mesh<Real>> : Mesh<Real> {
   using Values = Real;
   using Offset = support::Cell;
-  using Mesh<Real>::space;
+  using Mesh<Real>::shapes;
 
   Array<Real const> kappa;
   Array<Real> tau;
@@ -83,13 +83,13 @@ struct Stencil<Mesh<Real>> : Mesh<Real> {
 
   KOKKOS_FORCEINLINE_FUNCTION Centre centred_on(int cell) const
   {
-    Centre centre{space.home_of(cell), {}, 0};
+    Centre centre{shapes.home_of(cell), {}, 0};
     MODA_UNROLL
     for (int side = 0; side < cell_sides; ++side) {
       Offset const way = way_to(side);
-      int const beside = dot(way, space.axes) != 0 ? space.cell_beside(centre, way) : none;
+      int const beside = dot(way, shapes.axes) != 0 ? shapes.cell_beside(centre, way) : none;
       centre.beside[side] = beside;
-      if (beside != none && !space.is_peer(centre, way, beside)) {
+      if (beside != none && !shapes.is_peer(centre, way, beside)) {
         centre.other_levels |= 1U << side;
       }
     }
@@ -120,7 +120,7 @@ struct Stencil<Mesh<Real>> : Mesh<Real> {
       }
     }
     if (this->is_refined && touches_other_level(centre.cell) != 0) {
-      space.for_each_touching(centre, [&](int leaf, bool is_peer) {
+      shapes.for_each_touching(centre, [&](int leaf, bool is_peer) {
         if (!is_peer) {
           visit(leaf);
         }
@@ -161,15 +161,15 @@ private:
   {
     // A cell lies in the half of its parent that is nearer to one of the parent's neighbours.
     Offset const outward = 2 * corner_of(octant_of(home.index)) - Offset{1, 1, 1};
-    int const sideways = octant_of(space.axes) & ~octant_of(way);
+    int const sideways = octant_of(shapes.axes) & ~octant_of(way);
     bool has_finer = false;
     for (int octant = 0; octant < 8 && !has_finer; ++octant) {
       if ((octant & ~sideways) != 0) {
         continue;
       }
       Offset const offset = way + corner_of(octant) * outward;
-      space.for_each_leaf_at(home, offset, [&](int leaf, bool /*is_peer*/) {
-        bool const is_coarser = space.page_of(leaf).level < home.level;
+      shapes.for_each_leaf_at(home, offset, [&](int leaf, bool /*is_peer*/) {
+        bool const is_coarser = shapes.page_of(leaf).level < home.level;
         if (octant == 0) {
           has_finer = !is_coarser;
         }
@@ -195,8 +195,8 @@ private:
   /// The end of an edge on a side at which the leaves are coarser or finer.
   MODA_OUT_OF_LINE KOKKOS_FUNCTION EdgeEnd<Real> between_levels(Home const& home, Offset way) const
   {
-    Site const here = space.site_of(home.cell);
-    Vector const along = space.in_components(way);
+    Site const here = shapes.site_of(home.cell);
+    Vector const along = shapes.in_components(way);
     EdgeEnd<Real> end;
     end.escapes = true;
     double shares = 0;
@@ -209,12 +209,12 @@ private:
         end.leaf = leaf;
       }
       if (double const share = share_of(home, way, offset, leaf); share > 0) {
-        Site const there = space.site_of(leaf, space.turns_of(home, offset));
+        Site const there = shapes.site_of(leaf, shapes.turns_of(home, offset));
         end.escapes = end.escapes && this->escapes(leaf);
         shares += share;
         depth += share * earlier(leaf);
         opacity += share * flushed<Real>(kappa(leaf));
-        length += share * dot(space.chord(here, there), along);
+        length += share * dot(shapes.chord(here, there), along);
       }
     });
     // The excess is NaN if the depths have overflowed, and `flushed` then gives 0.
@@ -229,13 +229,13 @@ private:
   KOKKOS_FORCEINLINE_FUNCTION double share_of(Home const& home, Offset way, Offset offset,
                                               int leaf) const
   {
-    int const finer = space.page_of(leaf).level - home.level;
+    int const finer = shapes.page_of(leaf).level - home.level;
     // Where the centre of a cell lies within it, and the home's width in those of the leaf.
-    double const centre = space.root_faces.k.is_vertex_centred ? 0 : 0.5;
+    double const centre = shapes.root_faces.k.is_vertex_centred ? 0 : 0.5;
     double const width = finer >= 0 ? 1 << finer : 1.0 / (1 << -finer);
-    Offset const index = space.index_of(leaf);
+    Offset const index = shapes.index_of(leaf);
     auto const on_axis = [&](int Offset::*axis) {
-      if (way.*axis != 0 || space.axes.*axis == 0) {
+      if (way.*axis != 0 || shapes.axes.*axis == 0) {
         return 1.0;
       }
       // The leaf's index is counted on from the home, as if no periodic face or pole lay between.
@@ -265,11 +265,13 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Real> edge_on_side(Stencil<Mesh<Real>> const& m
   // The surface is found in the cell's own widths.
   Cell const way = way_to(side);
   Vector const widths = mesh.widths_of(home.cell);
-  double const width = magnitude(dot(widths, mesh.space.in_components(way)));
-  auto const is_narrower = [&](double other) { return other > 0 && other < 0.99 * width; };
-  bool const is_long = is_narrower(widths.x) || is_narrower(widths.y) || is_narrower(widths.z);
+  double const width = magnitude(dot(widths, mesh.shapes.in_components(way)));
+  auto const is_narrower = [&](double other) {
+    return other > 0 && other < clearly_narrower * width;
+  };
+  bool const is_wider = is_narrower(widths.x) || is_narrower(widths.y) || is_narrower(widths.z);
   auto const crossing =
-      find_crossing(EscapeCellsAround<Real>{mesh, home, {}}, {0, 0, 0}, way, is_long);
+      find_crossing(EscapeCellsAround<Real>{mesh, home, {}}, {0, 0, 0}, way, is_wider);
   return edge_to_surface(depth, static_cast<Real>(width / 4), stretch, own, own, true, crossing,
                          depth_by_face);
 }
@@ -285,15 +287,15 @@ KOKKOS_FORCEINLINE_FUNCTION EdgeBehind<Real> edge_behind(Stencil<Mesh<Real>> con
   if (near == none || home.has_other_level(side)) {
     return missing;
   }
-  MeshSpace const& space = mesh.space;
-  int const far = space.cell_beside(home, 2 * step.offset);
-  if (!space.is_peer(home, 2 * step.offset, far) || mesh.escapes(far)) {
+  MeshSpace const& shapes = mesh.shapes;
+  int const far = shapes.cell_beside(home, 2 * step.offset);
+  if (!shapes.is_peer(home, 2 * step.offset, far) || mesh.escapes(far)) {
     return missing;
   }
   Real const near_weight = mesh.weight_of(home, step, near, true);
   Real far_weight = near_weight;
   if (!mesh.is_even || mesh.metric.components != 0) {
-    Cell const turns = space.turns_of(home, 2 * step.offset) - space.turns_of(home, step.offset);
+    Cell const turns = shapes.turns_of(home, 2 * step.offset) - shapes.turns_of(home, step.offset);
     far_weight = static_cast<Real>(mesh.distance(near, far, turns) / 4);
   }
   Real const both_ends = flushed<Real>(mesh.kappa(near)) + flushed<Real>(mesh.kappa(far));

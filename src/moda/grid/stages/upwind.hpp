@@ -39,9 +39,9 @@ KOKKOS_FORCEINLINE_FUNCTION auto const& step_to_side(Stencil const& stencil, int
 /// Whether the cells are narrower along some other axis than along this step. Widths that come from
 /// a file's coordinates differ by their rounding, which must not count.
 template <class Stencil, class Real>
-KOKKOS_FORCEINLINE_FUNCTION bool is_long(Stencil const& stencil, Step<Real> const& step)
+KOKKOS_FORCEINLINE_FUNCTION bool is_wider(Stencil const& stencil, Step<Real> const& step)
 {
-  Real const clearly_less = static_cast<Real>(0.99) * step.weight;
+  Real const clearly_less = static_cast<Real>(clearly_narrower) * step.weight;
   for (int axis = 0; axis < 3; ++axis) {
     Step<Real> const& other = step_to_side(stencil, 2 * axis);
     if (other.is_allowed() && other.weight < clearly_less) {
@@ -122,7 +122,7 @@ KOKKOS_FORCEINLINE_FUNCTION Edge<Values> edge_on_side(Stencil const& stencil, Ce
   Values const both_ends = own + flushed<Real>(stencil.opacity(to));
   auto const escapes = stencil.escapes(to);
   if (any(escapes && !stencil.escapes(from))) {
-    Crossing<Values> const crossing = find_crossing(stencil, from, to, is_long(stencil, step));
+    Crossing<Values> const crossing = find_crossing(stencil, from, to, is_wider(stencil, step));
     return edge_to_surface(stencil.depth(to), step.weight, stretch, own, both_ends, escapes,
                            crossing, depth_by_face);
   }
