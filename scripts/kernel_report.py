@@ -21,11 +21,12 @@ HIP = re.compile(
 )
 # In a mangled name, each identifier follows its length. Substitutions and literals hold digits too.
 MANGLED_PART = re.compile(r"S[0-9A-Z]*_|L[a-z]\d+E|(?P<length>\d+)")
+GRID_TYPE = re.compile(r"(?P<kind>11UniformGrid|4Mesh)I(?P<real>[fd])E")
 # These namespaces, classes and functions carry a kernel, and do not name it.
 WRAPPERS = {"moda", "detail", "plain", "support", "verify", "mpi"}
 WRAPPERS |= {"Round", "AnyOrder", "ValueOfCell", "VisitCell", "CellFront", "start"}
 WRAPPERS |= {"collect_cells", "LoopByCell", "ReduceByCell", "ByCellNumber", "CountWhere"}
-WRAPPERS |= {"Flattened"}
+WRAPPERS |= {"Flattened", "UniformGrid", "Mesh"}
 SHELL_SEARCH = "search_shells"
 
 
@@ -43,7 +44,12 @@ def name_of(symbol: str) -> str | None:
             start += int(part["length"])
             name = symbol[part.end() : start]
             if name not in WRAPPERS and not name.startswith("_GLOBAL__N"):
-                is_double = re.match(r"I(Li\d+E)?d", symbol[start:])
+                # A stage is a template on its grid, and any other kernel on its precision.
+                grid = GRID_TYPE.search(symbol)
+                is_double = re.match(r"I(Li\d+E)?d", symbol[start:]) is not None
+                if grid:
+                    is_double = grid["real"] == "d"
+                    name += " on a mesh" if grid["kind"] == "4Mesh" else ""
                 return f"{name} double" if is_double else name
     return None
 
@@ -62,9 +68,9 @@ def main() -> int:
     for name, figures in kernels(Path(sys.argv[1]).read_text(errors="replace")):
         worst[name] = [max(pair) for pair in zip(worst[name], figures, strict=True)]
 
-    print(f"{'Kernel':32} {'Registers':>9} {'Stack':>6} {'Spills':>6}")
+    print(f"{'Kernel':44} {'Registers':>9} {'Stack':>6} {'Spills':>6}")
     for name, (registers, stack, spills) in sorted(worst.items()):
-        print(f"{name:32} {registers:9} {stack:6} {spills:6}")
+        print(f"{name:44} {registers:9} {stack:6} {spills:6}")
     if SHELL_SEARCH not in worst:
         sys.exit("the log does not show the shell search being compiled; build from clean")
     if spilling := [name for name, (_, _, spills) in sorted(worst.items()) if spills]:

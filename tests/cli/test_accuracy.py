@@ -207,7 +207,8 @@ def test_a_poor_result_names_the_method_to_use(moda):
     done = moda(*saved(moda, long_cells))
     assert "use --method shortest" in done.stderr
     assert "consistent with the opacity" in done.stdout
-    assert "accurate to 1" in done.stdout
+    mean = moda.json(*saved(moda, long_cells))["accuracy"]["mean"]
+    assert f"accurate to {100 * mean:.3g} %" in done.stdout
     r = ball.radii(*[ball.centres(40)] * 3)
     assert "shortest" not in moda(*moda.write({"k": 9 * ball.density(r)})).stderr
 

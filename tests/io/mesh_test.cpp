@@ -140,8 +140,8 @@ TEST_F(PlainMeshes, NumPyArraysMayHaveBins)
 
 TEST_F(PlainMeshes, UnevenListsAreAMeshUnlessASpacingIsGiven)
 {
-  for (std::array<std::string, 3> const& names :
-       {std::array<std::string, 3>{"z", "y", "x"}, {"x", "y", "z"}}) {
+  using Names = std::array<std::string, 3>;
+  for (Names const& names : {Names{"z", "y", "x"}, Names{"x", "y", "z"}}) {
     write({3, 4, 5}, names);
     EXPECT_TRUE(holds());
     EXPECT_TRUE(has_marks_in_place(find()));

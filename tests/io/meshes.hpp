@@ -123,7 +123,7 @@ inline std::vector<double> values_of(StoredMesh const& mesh, std::string const& 
   for (std::size_t piece = 0; piece < mesh.pieces.size(); ++piece) {
     Index const slabs = mesh.pieces[piece].shape.front();
     for (auto const& [first, count] :
-         {std::pair{Index{0}, slabs / 2}, {slabs / 2, slabs - slabs / 2}}) {
+         {std::pair{Index{0}, slabs / 2}, std::pair{slabs / 2, slabs - slabs / 2}}) {
       std::size_t const start = all.size();
       read(piece, first, count, [&](Index offset, double const* values, Index size) {
         EXPECT_EQ(start + offset, all.size());
