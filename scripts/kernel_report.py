@@ -46,7 +46,9 @@ def name_of(symbol: str) -> str | None:
             if name not in WRAPPERS and not name.startswith("_GLOBAL__N"):
                 # A stage is a template on its grid, and any other kernel on its precision.
                 grid = GRID_TYPE.search(symbol)
-                is_double = re.match(r"I(Li\d+E)?d", symbol[start:]) is not None
+                is_double = (
+                    re.match(r"I(Li\d+E|NS\w*?_\d+[A-Za-z]+I)?d", symbol[start:]) is not None
+                )
                 if grid:
                     is_double = grid["real"] == "d"
                     name += " on a mesh" if grid["kind"] == "4Mesh" else ""

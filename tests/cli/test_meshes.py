@@ -179,6 +179,21 @@ def test_a_rounded_root_gets_a_warning(moda):
     assert "rounded to (16, 16, 16)" in warning
 
 
+@pytest.mark.parametrize("shape", [(320, 400), (72, 80, 88)])
+def test_the_shells_that_a_mesh_skips_hold_no_hit(moda, shape):
+    """Single clear cells are hits for a few cells each, far from any steep slope."""
+    kappa = np.exp(-2 * ball.radii(*map(ball.centres, shape)))
+    kappa.flat[np.random.default_rng(1).integers(kappa.size, size=6)] /= 3
+    mesh = write_mesh(moda, [np.arange(n + 1.0) for n in shape], kappa=kappa)
+    run = ("--f-dec", 0.7, "--accuracy", "off", "--output", "out.h5")
+    every_shell = moda.json(*mesh[:4], "--spacing", 1, "--kernel", "plain", *run)
+    expected = moda.load()
+    skipping = moda.json(*mesh, *run)
+    np.testing.assert_allclose(moda.load(), expected, 1e-12)
+    loads = [report["counts"]["shell_search"]["samples"] for report in (skipping, every_shell)]
+    assert loads[0] < loads[1]
+
+
 def test_a_mask_on_a_mesh(moda):
     faces, r = ball_on("theta,r")
     mesh = write_mesh(moda, faces, kappa=np.ones_like(r), outside=(r > 0.9).astype(np.uint8))
