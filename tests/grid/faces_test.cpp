@@ -91,7 +91,7 @@ TEST_P(Faces, APathWindsAcrossThePeriodicFaceAsOftenAsItMust)
   int crossings = 0;
   for (std::size_t n = 1; n < path.size(); ++n) {
     ASSERT_TRUE(path[n][2] >= 0 && path[n][2] < 60);
-    crossings += int{std::abs(path[n][2] - path[n - 1][2]) > 2};
+    crossings += std::abs(path[n][2] - path[n - 1][2]) > 2 ? 1 : 0;
   }
   EXPECT_GE(crossings, 2);
 }

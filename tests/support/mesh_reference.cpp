@@ -109,12 +109,10 @@ private:
   // NOLINTBEGIN(misc-no-recursion): an octree is simplest walked so.
   bool is_covered(Key const& key) const
   {
-    for (Key const& child : children_of(key)) {
-      if (child.first > finest_ || (given_.count(child) == 0 && !is_covered(child))) {
-        return false;
-      }
-    }
-    return true;
+    auto const children = children_of(key);
+    return std::all_of(children.begin(), children.end(), [&](Key const& child) {
+      return child.first <= finest_ && (given_.count(child) != 0 || is_covered(child));
+    });
   }
 
   void find_leaves(Key const& key)

@@ -66,6 +66,7 @@ std::vector<std::string> metric_variables(std::vector<std::string> const& names,
 
   std::vector<AxisPair> pairs = pairs_in_order(axes, is_diagonal);
   std::vector<AxisPair> spelt;
+  spelt.reserve(names.size());
   for (std::string const& name : names) {
     spelt.push_back(pair_spelt_by(name, layout.geometry));
   }

@@ -18,7 +18,7 @@ Array<int> number_successors(Mesh<Real> const& mesh, Transfer const& transfer,
 {
   Array<int> const number_of = mesh.predecessors;
   static_assert(sizeof(int) <= sizeof(Real));
-  Array<int> const successors(reinterpret_cast<int*>(tau.data()), transfer.given_cells());
+  Array<int> successors(reinterpret_cast<int*>(tau.data()), transfer.given_cells());
   transfer.for_each_given(
       "moda::mesh::number_cells", KOKKOS_LAMBDA(int cell, BlockView const& block, Cell in_block) {
         number_of(cell) = block.number_of(in_block);

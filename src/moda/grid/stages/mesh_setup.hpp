@@ -82,8 +82,7 @@ Index set_cell_states(ExecutionSpace const& space, Mesh<Real> const& mesh, Outli
 template <class Real>
 Array<std::uint8_t> find_level_borders(ExecutionSpace const& space, Mesh<Real> const& mesh)
 {
-  auto const touches =
-      allocate_scratch<std::uint8_t>("moda::mesh::touches_other_level", space, mesh);
+  auto touches = allocate_scratch<std::uint8_t>("moda::mesh::touches_other_level", space, mesh);
   Neighbours const neighbours = mesh.shapes;
   for_each_cell(
       "moda::mesh::find_level_borders", space, mesh, KOKKOS_LAMBDA(int cell) {

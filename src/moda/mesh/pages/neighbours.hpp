@@ -95,7 +95,10 @@ struct Neighbours : Pages {
       return {0, 0, 0};
     }
     auto const turns = [](AxisFaces const& faces, int index) {
-      return faces.is_periodic ? int{index >= faces.count} - int{index < 0} : 0;
+      if (!faces.is_periodic || (index >= 0 && index < faces.count)) {
+        return 0;
+      }
+      return index < 0 ? -1 : 1;
     };
     Faces const faces = faces_on(home.level);
     Cell const end = home.index + offset;
@@ -132,7 +135,8 @@ private:
   /// The octant of the first child that touches the home, within a cell at an offset from it.
   KOKKOS_FORCEINLINE_FUNCTION int nearest_octant(Home const& home, Cell offset) const
   {
-    int const octant = octant_of({int{offset.i < 0}, int{offset.j < 0}, int{offset.k < 0}});
+    int const octant =
+        octant_of({offset.i < 0 ? 1 : 0, offset.j < 0 ? 1 : 0, offset.k < 0 ? 1 : 0});
     return crosses_pole(home, offset) ? octant ^ octant_of(poles.polar) : octant;
   }
 

@@ -48,7 +48,7 @@ Piece piece_of(MeshBlock const& block, Page const& page)
 
 PageTable::PageTable(Outline const& outline)
 {
-  axes = {int{outline.has_axis(0)}, int{outline.has_axis(1)}, int{outline.has_axis(2)}};
+  axes = {outline.has_axis(0) ? 1 : 0, outline.has_axis(1) ? 1 : 0, outline.has_axis(2) ? 1 : 0};
   page_shift = page_bits * (axes.i + axes.j + axes.k);
   root_pages_ = divide_up(cell_from(outline.extents(0)), page_size());
 

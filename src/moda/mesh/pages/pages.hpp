@@ -168,7 +168,8 @@ struct Pages {
   {
     auto const refined = [level](AxisFaces faces) {
       // An absent axis is never divided, and no point lies beyond the last one of the root.
-      int const unsplit = faces.count == 1 || (faces.is_vertex_centred && !faces.is_periodic);
+      bool const keeps_last = faces.count == 1 || (faces.is_vertex_centred && !faces.is_periodic);
+      int const unsplit = keeps_last ? 1 : 0;
       faces.count = ((faces.count - unsplit) << level) + unsplit;
       faces.held = faces.count;
       return faces;

@@ -61,9 +61,9 @@ void derive_cells(ExecutionSpace const& space, Pages const& pages, int first_pag
 } // namespace
 
 Transfer::Transfer(ExecutionSpace const& space, Outline const& outline, PageTable const& table,
-                   Pages const& pages)
-    : space_(space), order_(outline.order), pages_(pages), level_starts_(table.level_starts),
-      pieces_(upload(space, "moda::mesh::pieces", table.pieces)),
+                   Pages pages)
+    : space_(space), order_(outline.order), pages_(std::move(pages)),
+      level_starts_(table.level_starts), pieces_(upload(space, "moda::mesh::pieces", table.pieces)),
       blocks_on_host_("moda::mesh::blocks_on_host", outline.blocks.size()),
       blocks_(allocate<BlockView>(space, "moda::mesh::blocks", blocks_on_host_.extent_int(0)))
 {

@@ -34,7 +34,7 @@ struct BlockView {
 class Transfer {
 public:
   Transfer(ExecutionSpace const& space, Outline const& outline, PageTable const& table,
-           Pages const& pages);
+           Pages pages);
 
   /// The own cells of all blocks.
   Index given_cells() const { return given_cells_; }

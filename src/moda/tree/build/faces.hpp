@@ -14,7 +14,7 @@ namespace moda::detail {
 ///
 /// The templates on Reals take one point or a SIMD register of them.
 template <class Real, bool IsKnownOpen = false>
-struct Faces {
+struct BoxFaces {
   Bounds<Real> box{{-infinity<Real>, -infinity<Real>, -infinity<Real>},
                    {infinity<Real>, infinity<Real>, infinity<Real>}};
   /// Whether any axis is periodic. The formulas hold without one too, but cost more than the plain
@@ -31,7 +31,7 @@ struct Faces {
     if (are_joined) {
       return work(*this);
     }
-    return work(Faces<Real, true>{});
+    return work(BoxFaces<Real, true>{});
   }
 
   /// It is infinite for an open axis.
@@ -125,6 +125,6 @@ private:
 };
 
 template <class Real>
-using OpenFaces = Faces<Real, true>;
+using OpenFaces = BoxFaces<Real, true>;
 
 } // namespace moda::detail

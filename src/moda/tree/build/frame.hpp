@@ -46,7 +46,7 @@ KOKKOS_FORCEINLINE_FUNCTION double wrapped(double x, PeriodicAxis const& axis)
 template <class Real>
 struct Placement {
   Frame frame{};
-  Faces<Real> faces;
+  BoxFaces<Real> faces;
   /// These are in the caller's units. An axis that is open or absent has a length of 0.
   PeriodicAxis periodic[3];
 

@@ -74,7 +74,7 @@ enum class Walk {
 template <class Real>
 struct Tree {
   Frame frame{};
-  Faces<Real> faces;
+  BoxFaces<Real> faces;
   int particle_count = 0, node_count = 0, leaf_count = 0;
 
   /// The particles, sorted by leaf. An index into this array is called a place.

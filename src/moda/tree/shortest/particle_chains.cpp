@@ -194,7 +194,7 @@ void take_cheapest_steps(ExecutionSpace const& space, ParticleChains<Real> const
   choose_nodes_of_piles(space, chains);
   find_walls(space, chains.graph, chains.kappa, chains.walls);
   // An open box gets kernels of its own. One kernel for both would be too large to be inlined.
-  Faces<Real> const& faces = chains.graph.tree.faces;
+  BoxFaces<Real> const& faces = chains.graph.tree.faces;
   if (faces.are_joined) {
     relax_and_choose(space, faces, chains, front);
   } else {

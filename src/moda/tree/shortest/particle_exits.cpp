@@ -56,7 +56,7 @@ struct FindParticleExits {
   /// of the particle. Unlike a half space, a ball fits a surface that is hollow or a little tilted.
   KOKKOS_FORCEINLINE_FUNCTION Real thinnest_cover(int place, Real radius) const
   {
-    Faces<Real> const& faces = graph.tree.faces;
+    BoxFaces<Real> const& faces = graph.tree.faces;
     Real cover[look_count] = {};
     auto const add = [&](int n, Vec<Real> offset) {
       Real const floor_of_ball = squared(offset) / (2 * radius);
