@@ -74,8 +74,8 @@ target_include_directories(moda_grid PUBLIC
 target_link_libraries(moda_grid PUBLIC Kokkos::kokkos)
 moda_public_headers(
   moda/moda.hpp
-  moda/core/error.hpp moda/core/index.hpp moda/core/methods.hpp moda/core/options.hpp
-  moda/core/statistics.hpp moda/core/views.hpp
+  moda/core/coordinate.hpp moda/core/error.hpp moda/core/index.hpp moda/core/methods.hpp
+  moda/core/options.hpp moda/core/statistics.hpp moda/core/views.hpp
   moda/grid/geometry.hpp moda/grid/mesh_geometry.hpp moda/grid/mesh_solver.hpp
   moda/grid/solver.hpp
   moda/rays/solver.hpp

@@ -6,9 +6,9 @@
 #include "problems/catalogue.hpp"
 #include "system/tuning.hpp"
 
+#include <moda/core/coordinate.hpp>
 #include <moda/core/methods.hpp>
 #include <moda/core/options.hpp>
-#include <moda/grid/mesh_geometry.hpp>
 #include <moda/mpi/block.hpp>
 #include <moda/physics/neutrinos.hpp>
 
@@ -71,13 +71,6 @@ inline constexpr Choice<moda::physics::Species> species_names[] = {
 inline constexpr Choice<moda::physics::OpacityKind> opacity_kind_names[] = {
     {"total", moda::physics::OpacityKind::total},
     {"effective", moda::physics::OpacityKind::effective}};
-
-/// The two radii differ in their case.
-inline constexpr Choice<moda::Coordinate> coordinate_names[] = {
-    {"x", moda::Coordinate::x},        {"y", moda::Coordinate::y},
-    {"z", moda::Coordinate::z},        {"R", moda::Coordinate::cylindrical_radius},
-    {"phi", moda::Coordinate::phi},    {"r", moda::Coordinate::radius},
-    {"theta", moda::Coordinate::theta}};
 
 /// The thickness of the layer of escape cells at each face.
 struct EscapeLayer {

@@ -4,6 +4,7 @@
 #include "options/tuning_values.hpp"
 #include "system/runtime.hpp"
 
+#include <moda/support/coordinates.hpp>
 #include <moda/support/files/unit_names.hpp>
 
 #include <cmath>
@@ -54,10 +55,13 @@ std::map<std::string, std::string> to_columns(std::string const& text)
 /// Only the two radii are told apart by their case.
 moda::Coordinate to_coordinate(std::string const& text)
 {
-  if (text == "R") {
-    return moda::Coordinate::cylindrical_radius;
+  using C = moda::Coordinate;
+  std::vector<Choice<C>> choices;
+  for (C const coordinate :
+       {C::x, C::y, C::z, C::cylindrical_radius, C::phi, C::radius, C::theta}) {
+    choices.push_back({support::name_of(coordinate), coordinate});
   }
-  return row_named(coordinate_names, text).value;
+  return text == "R" ? C::cylindrical_radius : row_named(choices, text).value;
 }
 
 std::string to_name(std::string const& text)

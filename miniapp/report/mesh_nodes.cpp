@@ -42,14 +42,10 @@ std::vector<int> drawn_axes(MeshLayout const& layout)
 
 double flat_coordinate(MeshLayout const& layout, int axis)
 {
-  using moda::Coordinate;
-  Coordinate const coordinate = layout.geometry.coordinates[axis];
-  bool const is_straight =
-      coordinate == Coordinate::x || coordinate == Coordinate::y || coordinate == Coordinate::z;
   double const low = layout.geometry.faces[axis].front();
   double const high = layout.geometry.faces[axis].back();
   // An axis that a file lacks runs from 0 to 1, and a user expects such a plane at 0.
-  if (is_straight && low <= 0 && high >= 0) {
+  if (support::is_straight(layout.geometry.coordinates[axis]) && low <= 0 && high >= 0) {
     return 0;
   }
   return (low + high) / 2;

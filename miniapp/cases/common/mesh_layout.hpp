@@ -5,6 +5,7 @@
 #include "options/request.hpp"
 
 #include <moda/io/stored_mesh.hpp>
+#include <moda/support/coordinates.hpp>
 
 namespace miniapp {
 

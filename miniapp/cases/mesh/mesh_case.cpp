@@ -37,15 +37,6 @@ void tally_leaves(Array<std::uint8_t> const& roles, Array<Real> const& tau,
       });
 }
 
-std::string coordinates_text(moda::MeshGeometry const& geometry)
-{
-  Arguments names;
-  for (moda::Coordinate const coordinate : geometry.coordinates) {
-    names.push_back(name_of(coordinate_names, coordinate));
-  }
-  return join(names, ",");
-}
-
 void describe(MeshInput const& input, Description& description)
 {
   MeshLayout const& layout = input.layout;
@@ -58,7 +49,7 @@ void describe(MeshInput const& input, Description& description)
   description.has_long_cells = layout.is_mostly_long_cells();
   description.mesh = std::make_shared<MeshLayout const>(layout);
   description.geometry = {
-      {"coordinates", coordinates_text(geometry)},
+      {"coordinates", support::coordinates_text(geometry.coordinates)},
       {"root_shape", std::vector{layout.root_cells(0), layout.root_cells(1), layout.root_cells(2)}},
       {"blocks", static_cast<Index>(geometry.blocks.size())},
       {"levels", Index{layout.levels()}},
@@ -269,13 +260,12 @@ private:
       solver.set_metric(metric_);
       return solver;
     } catch (InputError const& error) {
-      std::string message = concat("in ", request_.name(), ", ", error.what());
-      bool const counts_axes =
-          message.find("axis ") != std::string::npos || message.find("index ") != std::string::npos;
-      if (counts_axes && layout().axes != std::vector{0, 1, 2}) {
-        message += concat("; here the axes count as ", coordinates_text(geometry_));
+      std::string input = request_.name();
+      // The solver's messages count three axes, which a dataset need not have.
+      if (layout().axes != std::vector{0, 1, 2}) {
+        input += " as a mesh with the axes " + support::coordinates_text(geometry_.coordinates);
       }
-      throw InputError(message);
+      throw InputError(concat("in ", input, ", ", error.what()));
     }
   }
 

@@ -26,7 +26,7 @@ AxisPair pair_spelt_by(std::string const& name, moda::MeshGeometry const& geomet
 {
   auto const axis_of = [&](std::size_t from_end) {
     for (int axis = 0; axis < 3 && name.size() >= from_end; ++axis) {
-      std::string const letter = name_of(coordinate_names, geometry.coordinates[axis]);
+      std::string const letter = support::name_of(geometry.coordinates[axis]);
       if (letter == name.substr(name.size() - from_end, 1)) {
         return axis;
       }

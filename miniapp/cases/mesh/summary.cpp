@@ -60,9 +60,8 @@ AxisMeasure measure_of(MeshLayout const& layout, int axis)
   Coordinate const coordinate = geometry.coordinates[axis];
   bool const is_absent = layout.root_cells(axis) == 1;
   bool const has_mirror = geometry.mirror[axis] || geometry.mirror_high[axis];
-  bool const is_straight =
-      coordinate == Coordinate::x || coordinate == Coordinate::y || coordinate == Coordinate::z;
-  AxisMeasure measure{coordinate, !is_absent || !is_straight, faces.front(), faces.back(), 1};
+  bool const is_counted = !is_absent || !support::is_straight(coordinate);
+  AxisMeasure measure{coordinate, is_counted, faces.front(), faces.back(), 1};
   if (geometry.vertex_centred && geometry.mirror[axis]) {
     measure.low = (faces[0] + faces[1]) / 2;
   }
@@ -109,9 +108,7 @@ double narrowest_side(MeshLayout const& layout)
 {
   double narrowest = support::infinity<double>;
   for (int axis = 0; axis < 3; ++axis) {
-    Coordinate const coordinate = layout.geometry.coordinates[axis];
-    if (layout.root_cells(axis) > 1 && coordinate != Coordinate::phi &&
-        coordinate != Coordinate::theta) {
+    if (layout.root_cells(axis) > 1 && !support::is_angle(layout.geometry.coordinates[axis])) {
       std::vector<double> const& faces = layout.geometry.faces[axis];
       narrowest = std::min(narrowest, faces.back() - faces.front());
     }

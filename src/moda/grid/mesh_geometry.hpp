@@ -1,16 +1,13 @@
 // A mesh: a grid whose cells may be uneven, curved or refined.
 #pragma once
 
+#include <moda/core/coordinate.hpp>
 #include <moda/core/views.hpp>
 
 #include <array>
 #include <vector>
 
 namespace moda {
-
-/// What an axis measures. The three axes of a mesh are x, y and z, or cylindrical_radius, phi and
-/// z, or radius, theta and phi, in any order. Angles are in radians.
-enum class Coordinate { x, y, z, cylindrical_radius, phi, radius, theta };
 
 /// What a cell of a mesh is to the solver.
 enum class CellRole : std::uint8_t {

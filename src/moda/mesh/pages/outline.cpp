@@ -1,6 +1,7 @@
 #include <moda/mesh/pages/outline.hpp>
 
 #include <moda/grid/geometry.hpp>
+#include <moda/support/coordinates.hpp>
 #include <moda/support/elementary.hpp>
 #include <moda/support/even_faces.hpp>
 
@@ -15,13 +16,6 @@ constexpr int index_bits = 29;
 constexpr double angle_rounding = 1e-4;
 /// Faces count as evenly spaced if none is off by more than this share of a cell.
 constexpr double unevenness = 1e-4;
-
-char const* name_of(Coordinate coordinate)
-{
-  constexpr char const* names[] = {"x", "y", "z", "R", "phi", "r", "theta"};
-  auto const number = static_cast<std::size_t>(coordinate);
-  return number < std::size(names) ? names[number] : "unknown";
-}
 
 void require_increasing(std::vector<double> const& faces, std::string const& owner)
 {

@@ -6,16 +6,6 @@
 namespace moda::io::formats {
 namespace {
 
-std::string text_of(std::vector<Coordinate> const& coordinates)
-{
-  std::vector<char const*> names;
-  names.reserve(coordinates.size());
-  for (Coordinate const coordinate : coordinates) {
-    names.push_back(name_of(coordinate));
-  }
-  return support::join(names, ",");
-}
-
 /// The coordinates of the system that are not among those named.
 std::vector<Coordinate> rest_of_system(std::vector<Coordinate> const& named)
 {
@@ -30,7 +20,7 @@ std::vector<Coordinate> rest_of_system(std::vector<Coordinate> const& named)
   }
   std::vector<Coordinate> rest(system.begin(), system.end());
   rest.erase(std::remove_if(rest.begin(), rest.end(), has), rest.end());
-  require(named.size() + rest.size() == system.size(), "--coordinates ", text_of(named),
+  require(named.size() + rest.size() == system.size(), "--coordinates ", coordinates_text(named),
           " must name different axes from x, y and z, from R, phi and z, or from r, theta and ",
           "phi, and an angle needs its radius");
   return rest;
@@ -42,7 +32,7 @@ Coordinates coordinates_in_request(MeshFile const& source, Axes const& axes)
   std::size_t const long_axes = axes.long_axes().size();
   auto const on_axes = axes.spread(given);
   if (!on_axes || given.size() < long_axes) {
-    throw InputError(concat("--coordinates ", text_of(given), " names ", given.size(),
+    throw InputError(concat("--coordinates ", coordinates_text(given), " names ", given.size(),
                             " axes, but the mesh in ", source.path(), " has ", long_axes));
   }
   std::vector<Coordinate> named;
@@ -65,30 +55,7 @@ Coordinates coordinates_in_request(MeshFile const& source, Axes const& axes)
 
 bool is_cartesian(std::vector<Coordinate> const& coordinates)
 {
-  return std::none_of(coordinates.begin(), coordinates.end(), [](Coordinate coordinate) {
-    return is_angle(coordinate) || is_radius(coordinate);
-  });
-}
-
-char const* name_of(Coordinate coordinate)
-{
-  switch (coordinate) {
-  case Coordinate::x:
-    return "x";
-  case Coordinate::y:
-    return "y";
-  case Coordinate::z:
-    return "z";
-  case Coordinate::cylindrical_radius:
-    return "R";
-  case Coordinate::phi:
-    return "phi";
-  case Coordinate::radius:
-    return "r";
-  case Coordinate::theta:
-    return "theta";
-  }
-  return "?";
+  return std::all_of(coordinates.begin(), coordinates.end(), support::is_straight);
 }
 
 Axes::Axes(std::vector<Index> const& shape)
@@ -136,8 +103,9 @@ void set_coordinates(MeshFile const& source, Axes const& axes, Coordinates const
   }
   // Files that say nothing of their coordinates count as Cartesian, so those get no warning.
   if (in_file != in_request && !is_cartesian(in_file)) {
-    mesh.warnings.push_back(concat(source.path(), " has the coordinates ", text_of(in_file),
-                                   ", but is solved in ", text_of(in_request), ", as was asked"));
+    mesh.warnings.push_back(concat(source.path(), " has the coordinates ",
+                                   coordinates_text(in_file), ", but is solved in ",
+                                   coordinates_text(in_request), ", as was asked"));
   }
 }
 

@@ -2,8 +2,14 @@
 #pragma once
 
 #include <moda/io/formats/meshes/mesh_file.hpp>
+#include <moda/support/coordinates.hpp>
 
 namespace moda::io::formats {
+
+using support::coordinates_text;
+using support::is_angle;
+using support::is_radius;
+using support::name_of;
 
 using Coordinates = std::array<Coordinate, 3>;
 
@@ -16,20 +22,7 @@ inline constexpr Coordinates cylindrical{Coordinate::phi, Coordinate::z,
 inline constexpr Coordinates spherical{Coordinate::phi, Coordinate::theta, Coordinate::radius};
 } // namespace systems
 
-inline bool is_angle(Coordinate coordinate)
-{
-  return coordinate == Coordinate::phi || coordinate == Coordinate::theta;
-}
-
-inline bool is_radius(Coordinate coordinate)
-{
-  return coordinate == Coordinate::radius || coordinate == Coordinate::cylindrical_radius;
-}
-
 bool is_cartesian(std::vector<Coordinate> const& coordinates);
-
-/// The name that the option --coordinates has for it.
-char const* name_of(Coordinate coordinate);
 
 /// A file with fewer than three axes lacks the first ones of the geometry. One with more has spare
 /// axes of one cell, of which the first are left out.

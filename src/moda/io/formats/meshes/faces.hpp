@@ -2,10 +2,11 @@
 #pragma once
 
 #include <moda/io/formats/meshes/axes.hpp>
+#include <moda/support/elementary.hpp>
 
 namespace moda::io::formats {
 
-inline constexpr double pi = 3.141592653589793;
+using support::pi;
 
 /// How far the coordinates in a dataset may be off, as a fraction of the largest.
 double rounding_of(Dataset const& coordinates);

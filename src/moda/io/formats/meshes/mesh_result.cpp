@@ -83,7 +83,7 @@ Coordinates stated_coordinates(MeshFile const& source)
   for (Coordinates order : {systems::cartesian, systems::polar, systems::spherical}) {
     std::sort(order.begin(), order.end());
     do {
-      if (stated == concat(name_of(order[0]), ',', name_of(order[1]), ',', name_of(order[2]))) {
+      if (stated == coordinates_text(order)) {
         return order;
       }
     } while (std::next_permutation(order.begin(), order.end()));
