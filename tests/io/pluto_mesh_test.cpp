@@ -138,6 +138,20 @@ TEST_F(PlutoMeshes, TheGridFileGivesTheGeometryAndMoreDigits)
   EXPECT_THAT(refused(), HasSubstr("geometry SPHERICAL"));
 }
 
+TEST_F(PlutoMeshes, TheGridFileMayHaveBeenSavedByAnyEditor)
+{
+  faces = {absent, spaced(0, 1, 2), spaced(1, 2, 2)};
+  write("CYLINDRICAL");
+  for (char const* const text :
+       {"\xEF\xBB\xBF# GEOMETRY: CYLINDRICAL\n", "# ***\r# GEOMETRY: CYLINDRICAL\r",
+        "\n# ***\n\n  #GEOMETRY:\tCYLINDRICAL"}) {
+    std::ofstream(path("grid.out")) << text;
+    EXPECT_EQ(find().geometry.coordinates[2], Coordinate::cylindrical_radius) << text;
+  }
+  std::ofstream(path("grid.out")) << "";
+  EXPECT_THAT(refused(), HasSubstr("grid.out has no line"));
+}
+
 TEST_F(PlutoMeshes, OnlyTheGridFileHasTheRadiiOfALine)
 {
   faces = {absent, absent, spaced(0.1, 2, 6, 1.2)};

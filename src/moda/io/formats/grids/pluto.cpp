@@ -4,9 +4,9 @@
 
 #include <moda/io/formats/grids/grid_formats.hpp>
 #include <moda/io/formats/grids/variables.hpp>
+#include <moda/support/files/text.hpp>
 
 #include <algorithm>
-#include <fstream>
 
 namespace moda::io::formats::pluto {
 namespace {
@@ -51,23 +51,28 @@ std::vector<double> faces_along(GridFile const& source, std::size_t axis, std::s
 
 } // namespace
 
-std::filesystem::path grid_file_beside(std::filesystem::path const& path)
+GridText grid_text_beside(std::filesystem::path const& path)
 {
-  return path.parent_path() / "grid.out";
-}
-
-std::string geometry_beside(std::filesystem::path const& path)
-{
-  std::ifstream file(grid_file_beside(path));
-  for (std::string line; std::getline(file, line) && line.rfind('#', 0) == 0;) {
-    std::istringstream words(line.substr(1));
-    std::string key;
-    std::string value;
-    if (words >> key >> value && key == "GEOMETRY:") {
-      return value;
+  constexpr std::uintmax_t most_bytes = 1 << 28;
+  std::string const text_path = path.parent_path() / "grid.out";
+  GridText text;
+  if (!std::filesystem::exists(text_path)) {
+    return text;
+  }
+  std::istringstream lines(support::read_text(text_path, most_bytes));
+  for (std::string line; std::getline(lines, line);) {
+    if (support::trimmed(line).rfind('#', 0) != 0) {
+      text.numbers += line + '\n';
+      continue;
+    }
+    std::istringstream words(line.substr(line.find('#') + 1));
+    if (std::string key; words >> key && key == "GEOMETRY:") {
+      words >> text.geometry;
     }
   }
-  return "";
+  require(!text.geometry.empty(), text_path, " has no line such as \"# GEOMETRY: CARTESIAN\"; ",
+          "restore the file that PLUTO wrote, or remove it");
+  return text;
 }
 
 std::vector<std::string> variables_in(GridFile const& source)
@@ -101,7 +106,7 @@ StoredGrid read(GridFile const& source)
 {
   StoredGrid grid = choose(source);
   std::size_t const axes = std::min<std::size_t>(source.shape_of(grid.dataset).size(), 3);
-  std::string const geometry = geometry_beside(source.path());
+  std::string const geometry = grid_text_beside(source.path()).geometry;
   if (geometry == "POLAR" || geometry == "SPHERICAL") {
     source.refer_to_find_mesh(
         concat("a mesh of PLUTO whose grid.out gives the geometry ", geometry));

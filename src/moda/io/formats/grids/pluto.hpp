@@ -7,12 +7,17 @@
 
 namespace moda::io::formats::pluto {
 
-/// The text file that PLUTO writes beside its output.
-std::filesystem::path grid_file_beside(std::filesystem::path const& path);
+/// The text file grid.out, which PLUTO writes beside its output.
+struct GridText {
+  /// The name of the coordinates, from a line such as "# GEOMETRY:   CARTESIAN". It is empty if
+  /// there is no file, and cylindrical coordinates then cannot be told from Cartesian ones.
+  std::string geometry;
+  /// The lines that are no comments.
+  std::string numbers;
+};
 
-/// That file names the coordinates, as in "# GEOMETRY:   CARTESIAN". Without it, this is "", and
-/// cylindrical coordinates cannot be told from Cartesian ones.
-std::string geometry_beside(std::filesystem::path const& path);
+/// Throws InputError if the file is there, but names no geometry.
+GridText grid_text_beside(std::filesystem::path const& path);
 
 /// The datasets that hold values, and not coordinates.
 std::vector<std::string> variables_in(GridFile const& source);

@@ -14,8 +14,6 @@
 #include <moda/io/formats/meshes/values.hpp>
 #include <moda/support/files/text.hpp>
 
-#include <fstream>
-
 namespace moda::io::formats::pluto_mesh {
 namespace {
 
@@ -30,17 +28,14 @@ constexpr NamedSystem named_systems[] = {{"CARTESIAN", systems::cartesian},
                                          {"SPHERICAL", systems::spherical},
                                          {"CYLINDRICAL", systems::cylindrical}};
 
-/// The faces in grid.out, which has more digits than the nodes. After its header, it has for each
-/// axis from x1 on the number of cells, and then the index and the two faces of each.
-std::optional<Faces> faces_in_grid_file(MeshFile const& source, Axes const& axes)
+/// The faces in grid.out, which has more digits than the nodes. For each axis from x1 on, it has
+/// the number of cells, and then the index and the two faces of each.
+std::optional<Faces> faces_in(pluto::GridText const& text, Axes const& axes)
 {
-  std::ifstream file(pluto::grid_file_beside(source.path()));
-  for (std::string header; file.peek() == '#';) {
-    std::getline(file, header);
-  }
+  std::istringstream numbers(text.numbers);
   auto const next_number = [&] {
     std::string word;
-    file >> word;
+    numbers >> word;
     return support::to_number(word);
   };
   Faces faces;
@@ -73,8 +68,9 @@ struct StatedGeometry {
 StatedGeometry geometry_of(MeshFile const& source, Axes const& axes, StoredMesh& mesh)
 {
   Nodes const nodes(source, axes);
-  std::string const name = pluto::geometry_beside(source.path());
-  std::optional<Faces> const listed = faces_in_grid_file(source, axes);
+  pluto::GridText const text = pluto::grid_text_beside(source.path());
+  std::string const& name = text.geometry;
+  std::optional<Faces> const listed = faces_in(text, axes);
   bool const has_only_radii =
       axes.in_geometry.size() == 1 && (name == "POLAR" || name == "SPHERICAL");
   require(listed || !has_only_radii, "the nodes in ", source.path(), " do not give its radii, and ",
