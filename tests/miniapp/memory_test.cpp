@@ -1,5 +1,7 @@
 // Which thread first touches a field, and how much memory the program's Views take.
 #include "cases/grid/fields.hpp"
+#include "cases/mesh/memory.hpp"
+#include "report/mesh_nodes.hpp"
 #include "support/recorder.hpp"
 #include "system/runtime.hpp"
 
@@ -50,6 +52,28 @@ TEST(MemoryGauge, KeepsThePeakAndLetsAToolListenToo)
   // Kokkos may count the header of each allocation.
   EXPECT_NEAR(MemoryGauge::peak_bytes(), 7 * mebibyte, 1024);
   EXPECT_THAT(tool.allocations, testing::Contains("moda::test::dropped"));
+}
+
+TEST(MeshMemory, TheEstimateHasTheNodesThatAResultGets)
+{
+  using moda::Coordinate;
+  MeshInput input;
+  moda::MeshGeometry& geometry = input.layout.geometry;
+  geometry.faces = {{{0, 6}, {0, 1, 2}, {1, 2, 3, 4}}};
+  geometry.coordinates = {Coordinate::phi, Coordinate::theta, Coordinate::radius};
+  geometry.blocks = {{0, {}, {1, 2, 3}}};
+  input.layout.pieces = {{"", {2, 3}}};
+  Request request;
+  Description description(request, Discretisation::mesh);
+  description.choose_precision(request, true);
+
+  double const without_result = mesh_bytes(request, description, mesh_size(input));
+  request.output = "result.h5";
+  double const with_result = mesh_bytes(request, description, mesh_size(input));
+  std::vector<float> const nodes =
+      nodes_of<float>(input.layout, {{0, {}, {1, 2, 3}, geometry.faces}});
+  EXPECT_NEAR(with_result - without_result, support::on_device ? 0 : sizeof(float) * nodes.size(),
+              0.5);
 }
 
 } // namespace

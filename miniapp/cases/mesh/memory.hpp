@@ -13,6 +13,8 @@ struct MeshSize {
   double paged_cells;
   bool is_refined;
   int metric_components;
+  /// The corners of cells that an XDMF file would list. It needs none for the axes z, y and x.
+  double nodes = 0;
 };
 
 inline MeshSize model_mesh_size(Request const& request, std::vector<Index> const& extents)
@@ -31,18 +33,27 @@ inline MeshSize model_mesh_size(Request const& request, std::vector<Index> const
 inline MeshSize mesh_size(MeshInput const& input)
 {
   double paged_cells = 0;
+  double nodes = 0;
   for (moda::MeshBlock const& block : input.layout.geometry.blocks) {
     double cells = 1;
+    double corners = 1;
     double in_parent = 1;
     for (Index const extent : block.extents) {
       cells *= static_cast<double>(extent);
+      corners *= extent > 1 ? static_cast<double>(extent + 1) : 1;
       in_parent /= extent > 1 ? 2 : 1;
     }
     bool const implies_parent = block.level > 0 && block.cover == moda::MeshBlock::Cover::none;
     paged_cells += implies_parent ? cells * (1 + in_parent) : cells;
+    nodes += corners;
+  }
+  using moda::Coordinate;
+  if (input.layout.geometry.coordinates ==
+      std::array{Coordinate::z, Coordinate::y, Coordinate::x}) {
+    nodes = 0;
   }
   return {static_cast<double>(input.layout.size()), paged_cells, input.layout.levels() > 1,
-          static_cast<int>(input.metric.size())};
+          static_cast<int>(input.metric.size()), nodes};
 }
 
 inline double mesh_solver_bytes(moda::Method method, Description const& description, MeshSize size)
@@ -68,7 +79,10 @@ inline double mesh_bytes(Request const& request, Description const& description,
   int const copies = description.is_shared_by(Decomposition::gather) ? 3 : 1;
   double const each =
       (copies * fields + size.metric_components) * description.bytes_per_value() + 2;
-  return each * size.values + mesh_solver_bytes(request.options.method, description, size);
+  // The nodes are made on the host, so they take no room on a device.
+  bool const holds_nodes = !request.output.empty() && !support::on_device;
+  double const nodes = holds_nodes ? 3 * sizeof(float) * size.nodes : 0;
+  return each * size.values + nodes + mesh_solver_bytes(request.options.method, description, size);
 }
 
 inline void require_room_for_mesh(Request const& request, Description const& description,
