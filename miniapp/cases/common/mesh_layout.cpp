@@ -1,9 +1,9 @@
 #include "cases/common/mesh_layout.hpp"
 
-#include "cases/common/long_cells.hpp"
 #include "cases/common/read_field.hpp"
 
 #include <moda/support/even_faces.hpp>
+#include <moda/support/long_cells.hpp>
 
 namespace miniapp {
 namespace {
@@ -51,7 +51,7 @@ bool MeshLayout::is_mostly_long_cells() const
     for (int axis = 0; axis < 3; ++axis) {
       cell[axis] = (2 * cell[axis] + 1) * root_cells(axis) / (Index{2} * tried);
     }
-    long_cells += is_long_cell(widths_of(*this, cell)) ? 1 : 0;
+    long_cells += support::is_long_cell(widths_of(*this, cell)) ? 1 : 0;
   }
   return 2 * long_cells > tried * tried * tried;
 }

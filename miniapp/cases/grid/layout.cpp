@@ -1,7 +1,7 @@
 // Translates between a dataset's axes and the three that the solver is given.
 #include "cases/grid/layout.hpp"
 
-#include "cases/common/long_cells.hpp"
+#include <moda/support/long_cells.hpp>
 
 #include <algorithm>
 #include <cmath>
@@ -114,7 +114,7 @@ void GridLayout::describe(Description& description) const
   for (int const axis : long_axes()) {
     widths.push_back(spacing[axis]);
   }
-  description.has_long_cells = is_long_cell(widths);
+  description.has_long_cells = support::is_long_cell(widths);
   description.geometry = {{"spacing", spacing},           {"corner", corner},
                           {"escape_layer", escape_layer}, {"mirror", mirror},
                           {"mirror_plane", mirror_plane}, {"mirror_high", mirror_high},

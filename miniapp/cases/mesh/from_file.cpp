@@ -93,10 +93,6 @@ MeshInput open_mesh_file(Request const& request, Description& description, Warni
 
   MeshLayout& layout = input.layout;
   layout = {stored.geometry, stored.pieces, stored.axes};
-  if (layout.geometry.blocks.empty()) {
-    layout.geometry.blocks.push_back(
-        {0, {}, {layout.root_cells(0), layout.root_cells(1), layout.root_cells(2)}});
-  }
   layout.set_boundaries(request);
   bool const is_bare = stored.format == "HDF5" || stored.format == "NumPy";
   input.metric =

@@ -75,9 +75,7 @@ moda::PeriodicAxes periodic_axes_of_file(Request const& request, moda::io::Snaps
     }
     if (overflows_box(snapshot.columns.at(keys[axis]).values, snapshot.kept, faces.length)) {
       warnings.add(
-          concat("the particles of ", request.input,
-                 " spread over far more than the "
-                 "period of ",
+          concat("the particles of ", request.input, " spread over far more than the period of ",
                  faces.length, " in ", keys[axis],
                  ", and are wrapped onto each other; check the box, or give it with --box"));
     }

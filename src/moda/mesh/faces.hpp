@@ -44,6 +44,17 @@ struct AxisFaces {
   KOKKOS_FORCEINLINE_FUNCTION bool is_open_above() const { return !high_mirror && !is_periodic; }
 };
 
+/// The cells of an axis on a level of refinement. An absent axis is never divided, and no finer
+/// point lies beyond the last one of a vertex-centred axis.
+template <class Integer>
+KOKKOS_FORCEINLINE_FUNCTION Integer cells_on_level(int level, Integer root_cells,
+                                                   bool is_vertex_centred, bool is_periodic)
+{
+  bool const keeps_last = root_cells == 1 || (is_vertex_centred && !is_periodic);
+  Integer const unsplit = keeps_last ? 1 : 0;
+  return ((root_cells - unsplit) << level) + unsplit;
+}
+
 /// The faces of the three axes, in the kernels' order.
 struct Faces {
   AxisFaces i, j, k;

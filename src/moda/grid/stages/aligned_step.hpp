@@ -2,6 +2,7 @@
 #pragma once
 
 #include <moda/mesh/steps.hpp>
+#include <moda/support/long_cells.hpp>
 #include <moda/support/vec.hpp>
 
 namespace moda::detail {
@@ -97,11 +98,6 @@ KOKKOS_FUNCTION int best_step_inside(Array<Step<Real>> const& step_by_code, Cell
   }
   return best;
 }
-
-/// Cells are long if they are more than this many times as wide along one axis as along another.
-/// Up to there the usual rules stay within a tenth of the depth. The margin keeps a ratio of 4 from
-/// depending on rounding.
-inline constexpr double long_cell_ratio = 4.04;
 
 /// How a uniform grid compares its steps with a direction in space.
 ///

@@ -12,18 +12,14 @@ template <class Real>
 UniformGrid<Real> make_grid(Domain const& domain, Options const& options)
 {
   ExecutionSpace const& space = domain.space;
-  auto const step_by_code = make_steps<Real>(domain.box, domain.order, options);
   Cell const size = domain.size();
   bool const has_paths = info(options.method).has(MethodInfo::paths);
   UniformGrid<Real> grid{
       {allocate_field<CellState>(space, "moda::grid::cell_states", size)},
+      make_step_table<Real>(space, domain.box, domain.order, options),
       size,
       domain.order,
       Faces::of(domain.box, domain.order),
-      Alignment<Real>::of(domain.box),
-      static_cast<Real>(domain.box.widest_spacing()),
-      upload(space, "moda::grid::steps", allowed_steps(step_by_code)),
-      upload(space, "moda::grid::step_by_code", step_by_code),
       allocate_field<std::uint8_t>(space, "moda::grid::successors", size),
       allocate_field<int>(space, "moda::grid::predecessors", has_paths ? size : Cell{})};
   CellSet const interior = domain.interior;

@@ -51,8 +51,33 @@ struct CellStates {
   }
 };
 
+/// The steps of a uniform grid, which also serve each level of a mesh.
+template <class Real>
+struct StepTable {
+  Alignment<Real> alignment;
+  /// The unit in which mean free paths are measured.
+  Real cell_width;
+  /// The steps that a path may take: 98 in 3D and 16 in 2D, or fewer for some methods.
+  Array<Step<Real>> steps;
+  /// The step that each code stands for.
+  Array<Step<Real>> step_by_code;
+};
+
+template <class Real>
+StepTable<Real> make_step_table(ExecutionSpace const& space, Box const& box, AxisOrder order,
+                                Options const& options)
+{
+  auto const step_by_code = make_steps<Real>(box, order, options);
+  return {Alignment<Real>::of(box), static_cast<Real>(box.widest_spacing()),
+          upload(space, "moda::grid::steps", allowed_steps(step_by_code)),
+          upload(space, "moda::grid::step_by_code", step_by_code)};
+}
+
 template <class Number>
-struct UniformGrid : CellStates<PackedField<CellState>, support::Cell> {
+struct UniformGrid : CellStates<PackedField<CellState>, support::Cell>, StepTable<Number> {
+  using StepTable<Number>::alignment;
+  using StepTable<Number>::steps;
+  using StepTable<Number>::step_by_code;
   using Real = Number;
   using Cell = support::Cell;
   using Opacity = Field<Real const>;
@@ -86,13 +111,6 @@ struct UniformGrid : CellStates<PackedField<CellState>, support::Cell> {
   Cell size;
   AxisOrder order;
   Faces faces;
-  Alignment<Real> alignment;
-  /// The unit in which mean free paths are measured.
-  Real cell_width;
-  /// The steps that a path may take: 98 in 3D and 16 in 2D, or fewer for some methods.
-  Array<Step<Real>> steps;
-  /// The step that each code stands for.
-  Array<Step<Real>> step_by_code;
   /// The code of the step from each cell to its successor, or `no_step`.
   Scratch<std::uint8_t> successor;
   /// The predecessors of a cell are the open cells whose successor it is. To find them quickly, the

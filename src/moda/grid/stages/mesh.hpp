@@ -10,7 +10,10 @@
 namespace moda::detail::plain {
 
 template <class Number>
-struct Mesh : CellStates<Array<CellState>, int> {
+struct Mesh : CellStates<Array<CellState>, int>, StepTable<Number> {
+  using StepTable<Number>::alignment;
+  using StepTable<Number>::steps;
+  using StepTable<Number>::step_by_code;
   using Real = Number;
   using Cell = int;
   using Offset = support::Cell;
@@ -55,10 +58,6 @@ struct Mesh : CellStates<Array<CellState>, int> {
   /// alignment are then those of the root.
   bool is_even;
   bool is_refined;
-  Alignment<Real> alignment;
-  Real cell_width;
-  Array<Step<Real>> steps;
-  Array<Step<Real>> step_by_code;
   Scratch<std::uint8_t> successor;
   Scratch<int> successor_cell;
   /// The head of the linked list of each cell's predecessors.

@@ -12,20 +12,15 @@ template <class Real>
 Mesh<Real> make_mesh(ExecutionSpace const& space, Outline const& outline, PageTable& table,
                      Options const& options)
 {
-  Box const box = outline.as_box();
-  auto const step_by_code = make_steps<Real>(box, {}, options);
   auto const cells = static_cast<Index>(table.presence.size());
   auto const pages = static_cast<Index>(table.pages.size());
   Index const linked = info(options.method).has(MethodInfo::paths) ? cells : 0;
   return {{allocate<CellState>(space, "moda::mesh::cell_states", cells)},
+          make_step_table<Real>(space, outline.as_box(), {}, options),
           make_mesh_space(space, outline, table),
           {},
           outline.is_even,
           outline.finest_level > 0,
-          Alignment<Real>::of(box),
-          static_cast<Real>(box.widest_spacing()),
-          upload(space, "moda::mesh::steps", allowed_steps(step_by_code)),
-          upload(space, "moda::mesh::step_by_code", step_by_code),
           allocate<std::uint8_t>(space, "moda::mesh::successors", cells),
           allocate<int>(space, "moda::mesh::successor_cells", linked),
           allocate<int>(space, "moda::mesh::predecessors", linked),

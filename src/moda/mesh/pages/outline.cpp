@@ -1,6 +1,7 @@
 #include <moda/mesh/pages/outline.hpp>
 
 #include <moda/grid/geometry.hpp>
+#include <moda/mesh/faces.hpp>
 #include <moda/support/coordinates.hpp>
 #include <moda/support/elementary.hpp>
 #include <moda/support/even_faces.hpp>
@@ -225,13 +226,9 @@ bool Outline::has_even_cells() const
 
 PerAxis<Index> Outline::extents(int level) const
 {
-  PerAxis<Index> cells{1, 1, 1};
+  PerAxis<Index> cells{};
   for (int axis = 0; axis < 3; ++axis) {
-    if (has_axis(axis)) {
-      // No finer point lies beyond the last point of the root.
-      Index const unsplit = vertex_centred && !periodic[axis] ? 1 : 0;
-      cells[axis] = ((root_cells(axis) - unsplit) << level) + unsplit;
-    }
+    cells[axis] = cells_on_level(level, root_cells(axis), vertex_centred, periodic[axis]);
   }
   return cells;
 }

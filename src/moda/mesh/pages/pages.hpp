@@ -167,10 +167,7 @@ struct Pages {
   KOKKOS_FORCEINLINE_FUNCTION Faces faces_on(int level) const
   {
     auto const refined = [level](AxisFaces faces) {
-      // An absent axis is never divided, and no point lies beyond the last one of the root.
-      bool const keeps_last = faces.count == 1 || (faces.is_vertex_centred && !faces.is_periodic);
-      int const unsplit = keeps_last ? 1 : 0;
-      faces.count = ((faces.count - unsplit) << level) + unsplit;
+      faces.count = cells_on_level(level, faces.count, faces.is_vertex_centred, faces.is_periodic);
       faces.held = faces.count;
       return faces;
     };

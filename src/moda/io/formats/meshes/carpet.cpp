@@ -224,7 +224,7 @@ void warn_of_missing_parts(MeshFile const& source, Component const& first,
   }
   if (carpet::number_in(name, " m=")) {
     mesh.warnings.push_back(
-        concat(first.name(), " lies on one of several patches, and the others ", "are not used"));
+        concat(first.name(), " lies on one of several patches, and the others are not used"));
   }
   if (parameters.rotates()) {
     mesh.warnings.push_back(concat("the run of ", source.path(), " had a symmetry under rotation, ",
