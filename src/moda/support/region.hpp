@@ -33,12 +33,16 @@ inline RegionPolicy policy_over(ExecutionSpace const& space, Region region)
   return RegionPolicy(space, {first.i, first.j, first.k}, {end.i, end.j, end.k});
 }
 
-/// Hands the three indices of an MDRangePolicy to a body that takes them as one Cell.
+/// Hands the three indices of an MDRangePolicy to a body that takes them as one Cell. GCC flattens
+/// it only if it is not forced inline itself.
 template <class Body>
 struct LoopByCell {
   Body body;
 
-  KOKKOS_FORCEINLINE_FUNCTION void operator()(int i, int j, int k) const { body(Cell{i, j, k}); }
+  MODA_FLATTEN KOKKOS_INLINE_FUNCTION void operator()(int i, int j, int k) const
+  {
+    body(Cell{i, j, k});
+  }
 };
 
 /// Does the same for the body of a reduction.
