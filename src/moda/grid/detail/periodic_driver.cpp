@@ -30,7 +30,11 @@ void fill_halo(ExecutionSpace const& space, Box const& box, Field<T> const& fiel
   Cell const own_first = order.cell(box.own_first);
   Cell const own_size = order.cell(box.own);
   bool const records = changes != nullptr;
-  HaloChanges const changed = records ? *changes : HaloChanges{};
+  // With Kokkos 5, GCC 12 fails to link an empty View that is made in a constant's initialiser.
+  HaloChanges changed;
+  if (records) {
+    changed = *changes;
+  }
   for (int side = 0; side < 2 * 3; ++side) {
     int const axis = side / 2;
     if (!box.periodic[axis]) {
